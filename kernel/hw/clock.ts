@@ -1,0 +1,72 @@
+import { timestamp } from "./cpu";
+import { inb, inl, outb } from "./ports";
+
+const PIT_CHANNEL_2: u16 = 0x42;
+const PIT_COMMAND: u16 = 0x43;
+const PIT_GATE: u16 = 0x61;
+const PIT_RATE_GENERATOR: u8 = 0xb4;
+const PIT_LATCH: u8 = 0x80;
+const PIT_HZ: u64 = 1_193_182;
+const POWER_TIMER_HZ: u64 = 3_579_545;
+
+/** No CPU is this fast, so the time stamp counter ends a wait late, never early, where no timer ticks. */
+const BACKSTOP_CYCLES_PER_MICROSECOND: u64 = 10_000;
+
+let powerTimerPort: u16 = 0;
+let started = false;
+let lastCount: u32 = 0;
+let ticks: u64 = 0;
+let lastCycles: u64 = 0;
+let backstopCycles: u64 = 0;
+
+/** Prefers ACPI's timer to the PIT, which recent chipsets may leave without a clock. Ignored once time runs. */
+export function usePowerTimer(port: u16): void {
+  if (!started) powerTimerPort = port;
+}
+
+function startPit(): void {
+  outb(PIT_GATE, (inb(PIT_GATE) & 0x0c) | 0x01); // Gate on, speaker off.
+  outb(PIT_COMMAND, PIT_RATE_GENERATOR);
+  outb(PIT_CHANNEL_2, 0);
+  outb(PIT_CHANNEL_2, 0);
+}
+
+function readCount(): u32 {
+  if (powerTimerPort !== 0) return inl(powerTimerPort);
+  outb(PIT_COMMAND, PIT_LATCH);
+  const low = u32(inb(PIT_CHANNEL_2));
+  return ~(low | (u32(inb(PIT_CHANNEL_2)) << 8));
+}
+
+/** Microseconds on a clock that starts with the first call. A missed wrap of the counter only slows it. */
+export function now(): u64 {
+  if (!started) {
+    started = true;
+    if (powerTimerPort === 0) startPit();
+    lastCount = readCount();
+    lastCycles = timestamp();
+  }
+  const count = readCount();
+  const cycles = timestamp();
+  const step = (count - lastCount) & (powerTimerPort !== 0 ? 0xffffff : 0xffff);
+  if (step === 0) backstopCycles += cycles - lastCycles;
+  ticks += step;
+  lastCount = count;
+  lastCycles = cycles;
+  const rate = powerTimerPort !== 0 ? POWER_TIMER_HZ : PIT_HZ;
+  return (ticks * 1_000_000) / rate + backstopCycles / BACKSTOP_CYCLES_PER_MICROSECOND;
+}
+
+export function deadlineAfter(milliseconds: u32): u64 {
+  return now() + u64(milliseconds) * 1000;
+}
+
+export function hasPassed(deadline: u64): bool {
+  return now() >= deadline;
+}
+
+/** A busy wait, for the short delays that specifications demand. */
+export function delay(microseconds: u32): void {
+  const deadline = now() + microseconds;
+  while (!hasPassed(deadline)) {}
+}

@@ -1,0 +1,30 @@
+export enum CpuidRegister {
+  Eax,
+  Ebx,
+  Ecx,
+  Edx,
+}
+
+export declare function cpuid(leaf: u32, register: CpuidRegister): u32;
+export declare function readMsr(index: u32): u64;
+export declare function writeMsr(index: u32, value: u64): void;
+export declare function timestamp(): u64;
+
+/**
+ * Halts until one interrupt arrives and returns its vector. Interrupts are enabled nowhere else,
+ * so no handler ever starts in the middle of other wasm code.
+ */
+export declare function waitForInterrupt(): u32;
+
+/** Stops the CPU for good. */
+export declare function halt(): void;
+
+export function isUnderHypervisor(): bool {
+  return cpuid(1, CpuidRegister.Ecx) >>> 31 !== 0;
+}
+
+export function physicalAddressBits(): u32 {
+  const ADDRESS_SIZES: u32 = 0x80000008;
+  if (cpuid(0x80000000, CpuidRegister.Eax) < ADDRESS_SIZES) return 36;
+  return cpuid(ADDRESS_SIZES, CpuidRegister.Eax) & 0xff;
+}
