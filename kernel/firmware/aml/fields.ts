@@ -1,0 +1,130 @@
+// Reading and writing runs of bits, in accesses of the width that their declaration asks for.
+
+import { littleEndian } from "../../util/bytes";
+import { failType, toInteger } from "./conversions";
+import { completeDeclaration } from "./declarations";
+import { enter, fail, heapBytes, leave, steps } from "./evaluation";
+import { FieldList } from "./field-lists";
+import { readNode, storeIn } from "./objects";
+import { Op } from "./opcodes";
+import { Node } from "./tree";
+import { integer, integerBytes, lowBits, newBytes, referenceTo, Type, Value } from "./values";
+
+// Field flags:  7 | 6 5         | 4    | 3 2 1 0
+//               0 | update rule | lock | access type
+export const ACCESS_TYPE_MASK: u32 = 0x0f;
+const WORD_ACCESS: u32 = 2;
+const QWORD_ACCESS: u32 = 4;
+const UPDATE_RULE_SHIFT: u32 = 5;
+const FIELD_BYTES: u64 = 48;
+
+enum UpdateRule {
+  Preserve,
+  WriteAsOnes,
+  WriteAsZeros,
+}
+
+/** A field unit, which has a `list`, or a buffer field, which has a `buffer`. */
+export class Field {
+  list: FieldList | null = null;
+  buffer: Uint8Array | null = null;
+  /** CreateField's result is a buffer however short it is. */
+  readsAsBuffer: bool = false;
+
+  constructor(
+    public bitOffset: u64,
+    public bitLength: u32,
+    public flags: u32,
+  ) {
+    heapBytes.spend(FIELD_BYTES);
+  }
+
+  /** AnyAcc means bytes, which never touch a neighbouring register. */
+  get accessBits(): u32 {
+    const type = this.flags & ACCESS_TYPE_MASK;
+    return type >= WORD_ACCESS && type <= QWORD_ACCESS ? 4 << type : 8;
+  }
+
+  get updateRule(): UpdateRule {
+    return (this.flags >> UPDATE_RULE_SHIFT) & 3;
+  }
+}
+
+/** One whole access, at the byte `offset`. A read returns the data; a write takes it. */
+function access(field: Field, offset: u64, isWrite: bool, data: u64): u64 {
+  const buffer = field.buffer;
+  if (buffer !== null) {
+    if (isWrite) buffer[i32(offset)] = u8(data);
+    return buffer[i32(offset)];
+  }
+  const list = field.list!;
+  if (!list.resolve() || !enter()) return 0;
+  let result: u64 = 0;
+  if (list.op === Op.IndexField) {
+    writeRegister(list.first!, offset);
+    if (isWrite) writeRegister(list.second!, data);
+    else result = toInteger(readNode(list.second!));
+  } else {
+    if (list.op === Op.BankField) writeRegister(list.second!, list.bank);
+    result = accessRegion(list.first!, offset, field.accessBits / 8, isWrite, data);
+  }
+  leave();
+  return result;
+}
+
+function writeRegister(register: Node, data: u64): void {
+  storeIn(referenceTo(register), integer(data));
+}
+
+function accessRegion(node: Node, offset: u64, bytes: u32, isWrite: bool, data: u64): u64 {
+  if (!completeDeclaration(node)) return 0;
+  const region = node.region;
+  if (region !== null) return region.access(offset, bytes, isWrite, data);
+  fail(`has a field in ${node.path()}, which is no operation region`);
+  return 0;
+}
+
+/** Up to 64 bits of a value, from bit `at` on. Bits past its end are zero. */
+function bitsOf(value: Value, at: u32): u64 {
+  if (value.type === Type.Integer) return at < 64 ? value.integer >> u64(at) : 0;
+  const shift = u64(at % 8);
+  const low = littleEndian(value.bytes, at / 8, 8) >> shift;
+  return shift === 0 ? low : low | (littleEndian(value.bytes, at / 8 + 8, 1) << (64 - shift));
+}
+
+function insertBits(bytes: Uint8Array, at: u32, count: u32, bits: u64): void {
+  for (let i: u32 = 0; i < count; i++) bytes[(at + i) / 8] |= u8(((bits >> u64(i)) & 1) << u64((at + i) % 8));
+}
+
+export function readField(field: Field): Value {
+  const isWide = field.readsAsBuffer || field.bitLength > 8 * integerBytes;
+  const buffer: Value | null = isWide ? newBytes(Type.Buffer, (field.bitLength + 7) / 8) : null;
+  const width = field.accessBits;
+  let number: u64 = 0;
+  for (let done: u32 = 0; done < field.bitLength && steps.spend(1); ) {
+    const position = field.bitOffset + done;
+    const shift = position % width;
+    const count = min(width - u32(shift), field.bitLength - done);
+    const bits = (access(field, (position - shift) / 8, false, 0) >> shift) & lowBits(count);
+    if (buffer !== null) insertBits(buffer.bytes, done, count, bits);
+    else number |= bits << u64(done);
+    done += count;
+  }
+  return buffer !== null ? buffer : integer(number);
+}
+
+export function writeField(field: Field, value: Value): void {
+  if (!value.isComputational) failType(value, "an integer or buffer");
+  const width = field.accessBits;
+  for (let done: u32 = 0; done < field.bitLength && steps.spend(1); ) {
+    const position = field.bitOffset + done;
+    const shift = position % width;
+    const offset = (position - shift) / 8;
+    const count = min(width - u32(shift), field.bitLength - done);
+    const mask = lowBits(count) << shift;
+    let others: u64 = field.updateRule === UpdateRule.WriteAsOnes ? lowBits(width) : 0;
+    if (count < width && field.updateRule === UpdateRule.Preserve) others = access(field, offset, false, 0);
+    access(field, offset, true, (others & ~mask) | ((bitsOf(value, done) << shift) & mask));
+    done += count;
+  }
+}

@@ -1,0 +1,105 @@
+// Reading and writing objects, directly or through references (ACPI 6.5, section 19.3.5.8).
+
+import { failType, toBuffer, toInteger, toText } from "./conversions";
+import { completeDeclaration } from "./declarations";
+import { fail, failed, steps } from "./evaluation";
+import { readField, writeField } from "./fields";
+import { BYTES_PER_STEP } from "./operators";
+import { Node, NodeType } from "./tree";
+import { copyOf, integer, NONE, referenceTo, Type, Value } from "./values";
+
+function isVariable(node: Node): bool {
+  return node.type === NodeType.Local || node.type === NodeType.Argument;
+}
+
+function isField(node: Node): bool {
+  return node.type === NodeType.FieldUnit || node.type === NodeType.BufferField;
+}
+
+/** What has no value of its own, such as a device or a method, reads as a reference to itself. */
+export function readNode(node: Node): Value {
+  if (!completeDeclaration(node)) return NONE;
+  if (node.type === NodeType.Data || isVariable(node)) return node.value;
+  return isField(node) ? readField(node.field!) : referenceTo(node);
+}
+
+export function dereference(reference: Value): Value {
+  if (reference.type === Type.NodeReference) return readNode(reference.node!);
+  if (reference.type === Type.ElementReference) return reference.elements[i32(reference.integer)];
+  if (reference.type === Type.ByteReference) return integer(reference.bytes[i32(reference.integer)]);
+  failType(reference, "a reference");
+  return NONE;
+}
+
+/** Firmware often leaves out a DerefOf where an operator needs data, and other interpreters let it. */
+export function asData(value: Value): Value {
+  return value.isReference ? dereference(value) : value;
+}
+
+/** Sees through a variable that holds a reference. */
+export function ultimateTarget(target: Value): Value {
+  const node = target.node;
+  return node !== null && isVariable(node) && node.value.isReference ? node.value : target;
+}
+
+export function objectType(target: Value): u64 {
+  if (target.type === Type.ByteReference) return NodeType.BufferField;
+  const node = target.node;
+  if (node !== null && node.type !== NodeType.Data && !isVariable(node)) return node.type;
+  const value = dereference(target);
+  if (value.type === Type.NodeReference) return value.node!.type;
+  return value.type <= Type.Package ? value.type : Type.None;
+}
+
+/** A named buffer keeps its length, and the fields that were created in it stay attached. */
+function overwriteBuffer(target: Uint8Array, source: Uint8Array): void {
+  if (!steps.spend(target.length / BYTES_PER_STEP)) return;
+  const count = min(target.length, source.length);
+  memory.copy(target.dataStart, source.dataStart, count);
+  memory.fill(target.dataStart + count, 0, target.length - count);
+}
+
+function replaceValue(node: Node, value: Value): void {
+  const copy = copyOf(value);
+  if (!failed()) node.value = copy;
+}
+
+function storeConverted(node: Node, value: Value): void {
+  const old = node.value;
+  if (old.type === Type.Integer) replaceValue(node, integer(toInteger(asData(value))));
+  else if (old.type === Type.String) replaceValue(node, toText(asData(value)));
+  else if (old.type !== Type.Buffer) replaceValue(node, value);
+  else if (old.bytes.length === 0) replaceValue(node, toBuffer(asData(value)));
+  else overwriteBuffer(old.bytes, toBuffer(asData(value)).bytes);
+}
+
+function storeInNode(node: Node, value: Value, convert: bool): void {
+  if (!completeDeclaration(node)) return;
+  if (isField(node)) writeField(node.field!, asData(value));
+  else if (node.type === NodeType.Data && convert) storeConverted(node, value);
+  else if (node.type === NodeType.Data || isVariable(node)) replaceValue(node, value);
+  else fail(`stores to ${node.path()}, which holds no data`);
+}
+
+/** With `convert`, a named target keeps its type; without, it takes the value's. Returns the value. */
+export function storeIn(target: Value, value: Value, convert: bool = true): Value {
+  if (target === NONE || failed()) return value;
+  if (value.type === Type.None) {
+    failType(value, "something to store");
+  } else if (target.type === Type.NodeReference) {
+    const node = target.node!;
+    // An argument that holds a reference stands for the caller's object. A local that holds one does not.
+    const isPassedByReference = node.type === NodeType.Argument && node.value.type === Type.NodeReference;
+    storeInNode(isPassedByReference ? node.value.node! : node, value, convert && !isPassedByReference);
+  } else if (target.type === Type.ElementReference) {
+    const copy = copyOf(value);
+    if (!failed()) target.elements[i32(target.integer)] = copy;
+  } else if (target.type === Type.ByteReference) {
+    const data = asData(value);
+    const byte = u8(toInteger(data.type === Type.String ? toBuffer(data) : data));
+    if (!failed()) target.bytes[i32(target.integer)] = byte;
+  } else {
+    failType(target, "a target");
+  }
+  return value;
+}

@@ -1,0 +1,141 @@
+// The named objects. One hash table, keyed by parent and name, finds any child in constant time.
+
+import { heapBytes } from "./evaluation";
+import { Field } from "./fields";
+import { Op } from "./opcodes";
+import { Region } from "./regions";
+import { NONE, Value } from "./values";
+
+const NODE_BYTES: u64 = 96;
+const SEGMENT_TEXT_BYTES: u64 = 320;
+const TABLE_BYTES_PER_BUCKET: i32 = 16;
+const GOLDEN_RATIO: u32 = 0x9e3779b1;
+
+/** Up to BufferField, these are the numbers that the ObjectType operator returns. */
+export enum NodeType {
+  Scope = 0,
+  /** An integer, string, buffer or package, according to its value. */
+  Data = 1,
+  FieldUnit = 5,
+  Device = 6,
+  Event = 7,
+  Method = 8,
+  Mutex = 9,
+  Region = 10,
+  PowerResource = 11,
+  Processor = 12,
+  ThermalZone = 13,
+  BufferField = 14,
+  Alias,
+  Local,
+  Argument,
+}
+
+export class Node {
+  value: Value = NONE;
+  field: Field | null = null;
+  region: Region | null = null;
+  /** The reference to this node, made once. For an alias, the reference to what it stands for. */
+  reference: Value | null = null;
+
+  /** A method's flags and body, or the operands of a declaration that is put off until its first use. */
+  code: usize = 0;
+  codeEnd: usize = 0;
+  /** The opcode of that declaration, or Zero once it has run. */
+  pending: Op = Op.Zero;
+  /** Where that declaration stands, which is not the parent if its name is a path. */
+  scope: Node | null = null;
+
+  /** The method call that declared it, and with which it ends. Zero for what a table declared. */
+  owner: u32 = 0;
+  isRunning: bool = false;
+
+  /** The devices among the children, newest first. */
+  lastDevice: Node | null = null;
+  previousDevice: Node | null = null;
+  nextInBucket: Node | null = null;
+
+  constructor(
+    public parent: Node | null,
+    public name: u32,
+    public type: NodeType,
+  ) {
+    heapBytes.spend(NODE_BYTES);
+  }
+
+  /** As ASL writes it, such as `\_SB.PCI0`. */
+  path(): string {
+    const segments: string[] = [];
+    for (let node: Node = this; node.parent !== null; node = node.parent!) segments.push(segmentText(node.name));
+    return `\\${segments.reverse().join(".")}`;
+  }
+}
+
+/** Four characters as they lie in AML, padded with underscores. */
+export function segment(text: string): u32 {
+  let name: u32 = 0;
+  for (let i = 3; i >= 0; i--) name = (name << 8) | (i < text.length ? text.charCodeAt(i) : 0x5f);
+  return name;
+}
+
+export function segmentText(name: u32): string {
+  heapBytes.charge(SEGMENT_TEXT_BYTES);
+  let text = "";
+  for (let i: u32 = 0; i < 4; i++) {
+    const rest = name >> (8 * i);
+    if (i > 0 && rest === u32(0x5f5f5f5f) >> (8 * i)) break;
+    const code = rest & 0xff;
+    text += code > 0x20 && code < 0x7f ? String.fromCharCode(code) : "?";
+  }
+  return text;
+}
+
+let rootNode: Node | null = null;
+let buckets = new StaticArray<Node | null>(0);
+let hashShift: u32 = 0;
+
+/** Every device that a table declared, in order. */
+export let devices: Node[] = [];
+
+/** The size of the tables bounds the number of names, so the hash table never has to grow. */
+export function resetTree(tableBytes: i32): void {
+  hashShift = min(clz(tableBytes / TABLE_BYTES_PER_BUCKET), 24);
+  buckets = new StaticArray<Node | null>(1 << (32 - hashShift));
+  devices = [];
+  rootNode = new Node(null, 0, NodeType.Scope);
+}
+
+export function root(): Node {
+  return rootNode!;
+}
+
+function bucketOf(parent: Node, name: u32): i32 {
+  return ((name + u32(changetype<usize>(parent)) * GOLDEN_RATIO) * GOLDEN_RATIO) >> hashShift;
+}
+
+/** Sees through an alias. */
+export function childOf(parent: Node, name: u32): Node | null {
+  for (let node = buckets[bucketOf(parent, name)]; node !== null; node = node!.nextInBucket) {
+    if (node.name === name && node.parent === parent) return node.type === NodeType.Alias ? node.reference!.node : node;
+  }
+  return null;
+}
+
+export function addChild(parent: Node, name: u32, type: NodeType, owner: u32 = 0): Node {
+  const node = new Node(parent, name, type);
+  const bucket = bucketOf(parent, name);
+  node.owner = owner;
+  node.nextInBucket = buckets[bucket];
+  buckets[bucket] = node;
+  if (type === NodeType.Device && owner === 0) {
+    node.previousDevice = parent.lastDevice;
+    parent.lastDevice = node;
+    devices.push(node);
+  }
+  return node;
+}
+
+/** Names end in the reverse order of their declaration, so the node is the first in its bucket. */
+export function removeNewest(node: Node): void {
+  buckets[bucketOf(node.parent!, node.name)] = node.nextInBucket;
+}
