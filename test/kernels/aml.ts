@@ -1,0 +1,141 @@
+// Opens the AML interpreter to the tests in test/aml. Results travel as JSON.
+
+import { begin, fail, finish } from "../../kernel/firmware/aml/evaluation";
+import { evaluateObject } from "../../kernel/firmware/aml/methods";
+import { findPath } from "../../kernel/firmware/aml/names";
+import { devices, root } from "../../kernel/firmware/aml/tree";
+import { NONE, Type, Value } from "../../kernel/firmware/aml/values";
+import { ConfigRegions, Namespace, Node, RootBridge, RootRanges } from "../../kernel/firmware/namespace";
+import { hex } from "../../kernel/util/hex";
+import { Range } from "../../kernel/util/range";
+
+declare function readConfig(address: u64, offset: u32, bytes: u32): u32;
+declare function writeConfig(address: u64, offset: u32, bytes: u32, value: u32): void;
+
+class HostConfig extends ConfigRegions {
+  read(address: u64, offset: u32, bytes: u32): u32 {
+    return readConfig(address, offset, bytes);
+  }
+
+  write(address: u64, offset: u32, bytes: u32, value: u32): void {
+    writeConfig(address, offset, bytes, value);
+  }
+}
+
+const tables: Uint8Array[] = [];
+let loaded: Namespace | null = null;
+
+function list(items: string[]): string {
+  return `[${items.join(",")}]`;
+}
+
+function quote(text: string): string {
+  return `"${text.replaceAll("\\", "\\\\").replaceAll('"', '\\"')}"`;
+}
+
+function find(path: string): Node | null {
+  begin();
+  return findPath(root(), Uint8Array.wrap(String.UTF8.encode(path)));
+}
+
+function showValue(value: Value): string {
+  if (value.type === Type.Integer) return `"0x${hex(value.integer)}"`;
+  if (value.type === Type.Buffer) return `{"buffer":[${value.bytes.join(",")}]}`;
+  if (value.type === Type.String) return `{"string":${quote(String.UTF8.decode(value.bytes.buffer))}}`;
+  if (value.type !== Type.Package) return "null";
+  return list(value.elements.map<string>((element: Value) => showValue(element)));
+}
+
+function showList(ranges: Range[]): string {
+  return list(ranges.map<string>((range: Range) => `"${hex(range.first)}-${hex(range.last)}"`));
+}
+
+function showRanges(ranges: RootRanges | null): string {
+  return ranges === null ? "null" : `{"io":${showList(ranges.io)},"memory":${showList(ranges.memory)}}`;
+}
+
+function showRoots(roots: RootBridge[] | null): string {
+  if (roots === null) return "null";
+  return list(
+    roots.map<string>((it: RootBridge) => `[${quote(it.node.path())},${it.segment},${it.firstBus},${it.lastBus}]`),
+  );
+}
+
+/** Returns where the host is to put the table's bytes. */
+export function addTable(length: i32): usize {
+  const table = new Uint8Array(length);
+  tables.push(table);
+  return table.dataStart;
+}
+
+export function loadNamespace(): void {
+  loaded = new Namespace(tables, new HostConfig());
+}
+
+export function allowWrites(): void {
+  loaded!.allowWrites = true;
+}
+
+export function selectInterruptModel(apic: bool): void {
+  loaded!.selectInterruptModel(apic);
+}
+
+export function errors(): string {
+  return list(loaded!.errors.map<string>((text: string) => quote(text)));
+}
+
+function run(path: string): Value {
+  const node = find(path);
+  if (node === null) fail(`has no ${path}`);
+  const value = node !== null ? evaluateObject(node) : NONE;
+  return finish(node !== null ? node : root()) ? value : NONE;
+}
+
+export function evaluate(path: string): string {
+  return showValue(run(path));
+}
+
+/** For results of unknown shape, which may be too large or deep to show. */
+export function evaluateType(path: string): string {
+  return run(path).type.toString();
+}
+
+export function rootBridges(): string {
+  return showRoots(loaded!.rootBridges());
+}
+
+export function knownRootBridges(): string {
+  return showRoots(loaded!.knownRootBridges());
+}
+
+export function rootRanges(path: string): string {
+  return showRanges(loaded!.rootRanges(new RootBridge(find(path)!, 0, 0, 0)));
+}
+
+export function reservedRanges(): string {
+  return showRanges(loaded!.reservedRanges());
+}
+
+export function child(path: string, device: u32, func: u32): string {
+  const node = loaded!.child(find(path)!, device, func);
+  return node === null ? "null" : `[${quote(node.path())},${loaded!.hasRoutingTable(node)}]`;
+}
+
+export function route(path: string, device: u32, pin: u32): string {
+  const found = loaded!.route(find(path)!, device, pin);
+  return found === null ? "null" : `{"gsi":${found.gsi},"level":${found.level},"activeLow":${found.activeLow}}`;
+}
+
+/** Asks every question of every device, for tables whose contents are unknown. */
+export function exercise(): void {
+  const acpi = loaded!;
+  const roots = acpi.knownRootBridges();
+  acpi.allowWrites = true;
+  acpi.selectInterruptModel(true);
+  acpi.reservedRanges();
+  for (let i = 0; i < roots.length; i++) acpi.rootRanges(roots[i]);
+  for (let i = 0; i < devices.length; i++) {
+    acpi.child(devices[i], 1, 0);
+    for (let slot: u32 = 0; slot < 16; slot++) acpi.route(devices[i], slot / 4, slot % 4);
+  }
+}
