@@ -23,8 +23,18 @@ export function isUnderHypervisor(): bool {
   return cpuid(1, CpuidRegister.Ecx) >>> 31 !== 0;
 }
 
-export function physicalAddressBits(): u32 {
+let addressBits: u32 = 0;
+
+export function highestPhysicalAddress(): u64 {
   const ADDRESS_SIZES: u32 = 0x80000008;
-  if (cpuid(0x80000000, CpuidRegister.Eax) < ADDRESS_SIZES) return 36;
-  return cpuid(ADDRESS_SIZES, CpuidRegister.Eax) & 0xff;
+  if (addressBits === 0) {
+    addressBits = cpuid(0x80000000, CpuidRegister.Eax) < ADDRESS_SIZES ? 36 : cpuid(ADDRESS_SIZES, CpuidRegister.Eax) & 0xff;
+  }
+  return (u64(1) << u64(addressBits)) - 1;
+}
+
+/** An access beyond the CPU's address width is a page fault. */
+export function isAddressable(address: u64, length: u64): bool {
+  const highest = highestPhysicalAddress();
+  return address <= highest && length <= highest - address + 1;
 }

@@ -11,6 +11,17 @@ export declare function write32(address: u64, value: u32): void;
 export declare function copyFromPhysical(target: usize, source: u64, length: u32): void;
 export declare function copyToPhysical(target: u64, source: usize, length: u32): void;
 
+/** One access of 1, 2 or 4 bytes. */
+export function readMemory(address: u64, bytes: u32): u32 {
+  return bytes === 4 ? read32(address) : bytes === 2 ? u32(read16(address)) : u32(read8(address));
+}
+
+export function writeMemory(address: u64, bytes: u32, value: u32): void {
+  if (bytes === 4) write32(address, value);
+  else if (bytes === 2) write16(address, u16(value));
+  else write8(address, u8(value));
+}
+
 export function read64(address: u64): u64 {
   return u64(read32(address)) | (u64(read32(address + 4)) << 32);
 }

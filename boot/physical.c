@@ -1,0 +1,57 @@
+/* The imports of kernel/hw/physical.ts. */
+#include <string.h>
+#include "shim.h"
+
+#define PAGE_SIZE (1ull << 21)
+#define WINDOWS 256
+#define WINDOW_GIGABYTE 4
+#define PRESENT_WRITABLE 0x03
+#define UNCACHED_LARGE_PAGE (PRESENT_WRITABLE | 0x18 | 0x80)
+
+static uint64_t directory[2 * WINDOWS] __attribute__((aligned(4096)));
+
+/*
+ * Maps an address, uncached, in one of the windows above the identity map. A window is two pages long, so any access
+ * of up to one page fits. Windows are reused, so page tables cannot run out wherever BARs lie.
+ */
+static void *map(uint64_t address) {
+  uint64_t page = address / PAGE_SIZE;
+  uint64_t slot = 2 * ((page ^ page >> 8) % WINDOWS);
+  uint64_t entry = page * PAGE_SIZE | UNCACHED_LARGE_PAGE;
+  char *window = (char *)((uint64_t)WINDOW_GIGABYTE << 30) + slot * PAGE_SIZE;
+  if (UNLIKELY((directory[slot] & ~0x60ull) != entry)) { /* The CPU sets the accessed and dirty bits. */
+    page_directory_pointers[WINDOW_GIGABYTE] = (uintptr_t)directory | PRESENT_WRITABLE;
+    directory[slot] = entry;
+    directory[slot + 1] = entry + PAGE_SIZE;
+    __asm__ volatile("invlpg (%0); invlpg (%1)" : : "r"(window), "r"(window + PAGE_SIZE) : "memory");
+  }
+  return window + address % PAGE_SIZE;
+}
+
+/* The kernel's own image is ordinary cached memory. */
+static void *pointer(uint64_t address) {
+  return address >= 1 << 20 && address < (uintptr_t)image_end ? (void *)address : map(address);
+}
+
+#define ACCESSORS(bits) \
+  uint32_t IMPORT(physical, read##bits, uint64_t address) { return *(volatile uint##bits##_t *)pointer(address); } \
+  void IMPORT(physical, write##bits, uint64_t address, uint32_t value) { \
+    *(volatile uint##bits##_t *)pointer(address) = value; \
+  }
+ACCESSORS(8)
+ACCESSORS(16)
+ACCESSORS(32)
+
+static uint64_t at_most_a_page(uint64_t length) { return length < PAGE_SIZE ? length : PAGE_SIZE; }
+
+void IMPORT(physical, copyFromPhysical, uint32_t target, uint64_t source, uint32_t length) {
+  uint8_t *bytes = linear(target, length);
+  for (uint64_t at = 0; at < length; at += PAGE_SIZE)
+    memcpy(bytes + at, pointer(source + at), at_most_a_page(length - at));
+}
+
+void IMPORT(physical, copyToPhysical, uint64_t target, uint32_t source, uint32_t length) {
+  uint8_t *bytes = linear(source, length);
+  for (uint64_t at = 0; at < length; at += PAGE_SIZE)
+    memcpy(pointer(target + at), bytes + at, at_most_a_page(length - at));
+}

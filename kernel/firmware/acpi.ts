@@ -1,0 +1,92 @@
+// Finds ACPI's tables and checks them.
+
+import { isAddressable } from "../hw/cpu";
+import { read32, readBytes } from "../hw/physical";
+import { hasSignature, littleEndian, sumsToZero } from "../util/bytes";
+import { hex } from "../util/hex";
+import { findInBiosAreas } from "./bios";
+import { acpiRootPointer } from "./multiboot";
+
+export const TABLE_HEADER_SIZE: i32 = 36;
+const MAX_TABLES: i32 = 256;
+/** What all copies of tables may take together, so that a damaged list cannot use up memory. */
+const MAX_TOTAL_SIZE: u32 = 16 << 20;
+const RSD_SIGNATURE: u32 = 0x20445352; // "RSD "
+
+/** What was wrong with the tables that were left out. */
+export const tableProblems: string[] = [];
+
+const tableAddresses: u64[] = [];
+let totalSize: u32 = 0;
+
+function isRootPointer(address: u64): bool {
+  const bytes = readBytes(address, 20);
+  return hasSignature(bytes, 0, "RSD PTR ") && sumsToZero(bytes);
+}
+
+function readTable(address: u64, signature: string): Uint8Array | null {
+  if (address === 0 || !isAddressable(address, MAX_TOTAL_SIZE)) return null;
+  if (!hasSignature(readBytes(address, 4), 0, signature)) return null;
+  const length = read32(address + 4);
+  let fault = "an impossible length";
+  if (length >= u32(TABLE_HEADER_SIZE) && length <= MAX_TOTAL_SIZE - totalSize) {
+    totalSize += length;
+    const table = readBytes(address, length);
+    if (sumsToZero(table)) return table;
+    fault = "a wrong checksum";
+  }
+  const problem = `The ACPI table ${signature} at 0x${hex(address)} has ${fault}, so it is not used`;
+  if (!tableProblems.includes(problem)) tableProblems.push(problem);
+  return null;
+}
+
+function listTables(list: Uint8Array | null, entrySize: i32): bool {
+  if (list === null) return false;
+  for (let at = TABLE_HEADER_SIZE; at + entrySize <= list.length && tableAddresses.length < MAX_TABLES; at += entrySize) {
+    tableAddresses.push(littleEndian(list, at, entrySize));
+  }
+  return true;
+}
+
+/** Reads the XSDT, or the RSDT where there is no sound XSDT. Without ACPI, every later search finds nothing. */
+export function discoverTables(): void {
+  let address = acpiRootPointer();
+  if (address === 0 || !isRootPointer(address)) address = findInBiosAreas(RSD_SIGNATURE, isRootPointer);
+  if (address === 0) return;
+  const pointer = readBytes(address, 36);
+  const extended = pointer[15] >= 2 && sumsToZero(pointer);
+  if (extended && listTables(readTable(littleEndian(pointer, 24, 8), "XSDT"), 8)) return;
+  listTables(readTable(littleEndian(pointer, 16, 4), "RSDT"), 4);
+}
+
+function findTables(signature: string): Uint8Array[] {
+  const tables: Uint8Array[] = [];
+  for (let i = 0; i < tableAddresses.length; i++) {
+    const table = readTable(tableAddresses[i], signature);
+    if (table !== null) tables.push(table);
+  }
+  return tables;
+}
+
+export function findTable(signature: string): Uint8Array | null {
+  const tables = findTables(signature);
+  return tables.length > 0 ? tables[0] : null;
+}
+
+/** The DSDT, then the SSDTs. Empty without a DSDT. */
+export function definitionBlocks(): Uint8Array[] {
+  const fadt = findTable("FACP");
+  if (fadt === null) return [];
+  let dsdt = readTable(littleEndian(fadt, 140, 8), "DSDT");
+  if (dsdt === null) dsdt = readTable(littleEndian(fadt, 40, 4), "DSDT");
+  if (dsdt === null) return [];
+  const blocks = findTables("SSDT");
+  blocks.unshift(dsdt);
+  return blocks;
+}
+
+/** The I/O port of the power management timer, or 0. */
+export function powerTimerPort(): u16 {
+  const fadt = findTable("FACP");
+  return fadt !== null && littleEndian(fadt, 91, 1) === 4 ? u16(littleEndian(fadt, 76, 4)) : 0;
+}

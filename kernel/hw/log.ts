@@ -1,0 +1,33 @@
+// The two lines that frame the report on the serial port, and the exit that follows them.
+
+import { isUnderHypervisor } from "./cpu";
+import { out } from "./output";
+import { outl } from "./ports";
+import { drainUart, openUart } from "./uart";
+
+export enum Status {
+  Done,
+  CheckFailed,
+  BadInput,
+  Panic,
+}
+
+/** Where QEMU's isa-debug-exit device listens. On real hardware the port may belong to anything. */
+const EXIT_PORT: u16 = 0xf4;
+
+let begun = false;
+
+/** Starts on a new line, since firmware may have left one unfinished. */
+export function beginLog(): void {
+  if (begun) return;
+  begun = true;
+  openUart();
+  out.text("\ntspci: begin\n");
+}
+
+/** Returns only if no hypervisor has ended the machine. */
+export function endLog(status: Status): void {
+  out.freshLine().text("tspci: end status=").decimal(status).newline().flush();
+  drainUart();
+  if (isUnderHypervisor()) outl(EXIT_PORT, status);
+}

@@ -1,0 +1,1 @@
+export function showOnScreen(_write: () => void): void {}

@@ -1,0 +1,86 @@
+// Every way of dying ends here. Nothing in this file allocates.
+
+import { halt } from "./cpu";
+import { beginLog, endLog, Status } from "./log";
+import { out } from "./output";
+import { showOnScreen } from "./pager";
+import { writeUart } from "./uart";
+
+/** In the order of wasm_rt_trap_t in boot/include/wasm-rt.h. */
+export enum Cause {
+  Unreachable,
+  OutOfBounds,
+  DivisionByZero,
+  IntegerOverflow,
+  InvalidConversion,
+  BadIndirectCall,
+  StackExhausted,
+  OutOfMemory,
+  CpuException,
+  Abort,
+}
+
+const DESCRIPTIONS: StaticArray<string> = [
+  "wasm trap: unreachable code ran",
+  "wasm trap: memory access out of bounds",
+  "wasm trap: integer division by zero",
+  "wasm trap: integer overflow",
+  "wasm trap: invalid conversion to an integer",
+  "wasm trap: invalid indirect call",
+  "stack exhausted: calls are nested too deeply",
+  "out of memory",
+  "CPU exception",
+  "abort",
+];
+const PAGE_FAULT: u32 = 14;
+
+class Death {
+  cause: Cause = Cause.Abort;
+  vector: u32 = 0;
+  instruction: u64 = 0;
+  accessed: u64 = 0;
+  message: string | null = null;
+  file: string | null = null;
+  line: u32 = 0;
+}
+
+const death = new Death();
+
+function writePanic(): void {
+  out.freshLine().text("tspci: panic: ").text(DESCRIPTIONS[death.cause]);
+  if (death.cause === Cause.CpuException) {
+    out.text(": vector ").decimal(death.vector).text(" at address 0x").hex(death.instruction);
+    if (death.vector === PAGE_FAULT) out.text(", a page fault on 0x").hex(death.accessed);
+  }
+  const message = death.message;
+  const file = death.file;
+  if (message !== null) out.text(": ").text(message);
+  if (file !== null) out.text(" at ").text(file).text(":").decimal(death.line);
+  out.newline();
+}
+
+function die(): void {
+  out.redirect(writeUart);
+  beginLog();
+  writePanic();
+  endLog(Status.Panic);
+  showOnScreen(writePanic);
+  halt();
+}
+
+/** Called from outside, after a trap or a CPU exception. */
+export function panic(cause: Cause, vector: u32, instruction: u64, accessed: u64): void {
+  death.cause = cause;
+  death.vector = vector;
+  death.instruction = instruction;
+  death.accessed = accessed;
+  die();
+}
+
+/** AssemblyScript calls this for `throw`, a failed `assert` and an index out of range; see asconfig.json. */
+export function abort(message: string | null, file: string | null, line: u32, _column: u32): void {
+  death.message = message;
+  death.file = file;
+  death.line = line;
+  die();
+}

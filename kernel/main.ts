@@ -1,0 +1,45 @@
+import { discoverTables, powerTimerPort } from "./firmware/acpi";
+import { readMcfg } from "./firmware/mcfg";
+import { usePowerTimer } from "./hw/clock";
+import { beginLog, endLog, Status } from "./hw/log";
+import { showOnScreen } from "./hw/pager";
+import { Options, readOptions } from "./options";
+import { ecamRegions, selectAccess } from "./pci/access";
+import { reportFirmwareProblems } from "./pci/acpi";
+import { runBuiltInSelfTests } from "./pci/bist";
+import { checkAddresses } from "./pci/diagnose/addresses";
+import { checkHealth } from "./pci/diagnose/health";
+import { scan } from "./pci/scan";
+import { Report } from "./report/report";
+import { prepareReport, prepareRefusal, writeReport } from "./report/write";
+
+export { panic } from "./hw/panic";
+export { declareFunction, declareSegment } from "./pci/capture";
+
+function run(options: Options): Status {
+  if (options.error !== null) return prepareRefusal(options.error!);
+
+  discoverTables();
+  usePowerTimer(powerTimerPort());
+  const regions = readMcfg();
+  for (let i = 0; i < regions.length; i++) ecamRegions.push(regions[i]);
+  const unreachable = selectAccess(options.access);
+  if (unreachable !== null) return prepareRefusal(unreachable);
+
+  const machine = scan(options.scan);
+  checkAddresses(machine);
+  checkHealth(machine);
+
+  if (options.bist) runBuiltInSelfTests(machine, options.selector.select(machine.functions));
+  reportFirmwareProblems();
+
+  return prepareReport(new Report(machine, options.selector, options.verbose, options.numeric), options.format, options.strict);
+}
+
+export function main(): void {
+  beginLog();
+  const status = run(readOptions());
+  writeReport();
+  endLog(status);
+  showOnScreen(writeReport);
+}

@@ -1,0 +1,50 @@
+// The PCI code's use of the ACPI namespace.
+
+import { definitionBlocks, tableProblems } from "../firmware/acpi";
+import { ConfigRegions, Namespace, RootBridge } from "../firmware/namespace";
+import { readConfig, writeConfig } from "./access";
+import { NO_ADDRESS, report, Severity } from "./findings";
+
+class ConfigAccess extends ConfigRegions {
+  read(address: u64, offset: u32, bytes: u32): u32 {
+    return readConfig(address, offset, bytes);
+  }
+
+  write(address: u64, offset: u32, bytes: u32, value: u32): void {
+    writeConfig(address, offset, bytes, value);
+  }
+}
+
+let loaded = false;
+let namespace: Namespace | null = null;
+
+/** Loaded on first use. Null without ACPI. */
+export function acpiNamespace(): Namespace | null {
+  if (!loaded) {
+    loaded = true;
+    const tables = definitionBlocks();
+    if (tables.length > 0) namespace = new Namespace(tables, new ConfigAccess());
+  }
+  return namespace;
+}
+
+/** Empty if firmware lists no root buses, or if its list could not be read to the end. */
+export function listedRoots(): RootBridge[] {
+  const acpi = acpiNamespace();
+  const roots = acpi === null ? null : acpi.rootBridges();
+  return roots === null ? [] : roots;
+}
+
+export function findListedRoot(roots: RootBridge[], segment: u32, bus: u32): RootBridge | null {
+  for (let i = 0; i < roots.length; i++) if (roots[i].segment === segment && roots[i].firstBus === bus) return roots[i];
+  return null;
+}
+
+export function reportFirmwareProblems(): void {
+  for (let i = 0; i < tableProblems.length; i++) report(Severity.Warning, "acpi-invalid", NO_ADDRESS, tableProblems[i]);
+  const acpi = namespace;
+  if (acpi === null) return;
+  for (let i = 0; i < acpi.errors.length; i++) {
+    report(Severity.Warning, "aml-failed", NO_ADDRESS, `${acpi.errors[i]}, so the next source of that fact is used`);
+  }
+}

@@ -1,0 +1,65 @@
+// PCI Express (ID 0x10): what kind of port a function is, and so which registers it has.
+
+import { PciFunction } from "../model";
+import { choice, decimal, flag, Register } from "../register";
+import { CapabilityId } from "./ids";
+
+export enum PortType {
+  Endpoint = 0,
+  LegacyEndpoint = 1,
+  RootPort = 4,
+  Upstream = 5,
+  Downstream = 6,
+  ExpressToPci = 7,
+  PciToExpress = 8,
+  Integrated = 9,
+  EventCollector = 10,
+  NotExpress = 16,
+}
+
+export const EXPRESS_VERSION = decimal("version", 0, 3);
+export const PORT_TYPE = choice("portType", 4, 7, [
+  "endpoint",
+  "legacy endpoint",
+  "",
+  "",
+  "root port",
+  "upstream port",
+  "downstream port",
+  "PCI Express to PCI bridge",
+  "PCI to PCI Express bridge",
+  "root complex integrated endpoint",
+  "root complex event collector",
+]);
+export const HAS_SLOT = flag("slotImplemented", 8);
+export const EXPRESS_CAPABILITIES = new Register("capabilities", 0x02, 16, [
+  EXPRESS_VERSION,
+  PORT_TYPE,
+  HAS_SLOT,
+  decimal("interruptMessage", 9, 13),
+]);
+
+/** A register of the function's PCI Express capability; 0 if it has none. */
+export function readExpress(func: PciFunction, register: Register): u64 {
+  const base = func.findCapability(CapabilityId.Express);
+  return base === 0 ? 0 : register.read(func.config, base);
+}
+
+/** A register of the second set, which version 1 of the capability lacks. */
+export function readExpress2(func: PciFunction, register: Register): u64 {
+  return EXPRESS_VERSION.raw(readExpress(func, EXPRESS_CAPABILITIES)) >= 2 ? readExpress(func, register) : 0;
+}
+
+export function portTypeOf(func: PciFunction): PortType {
+  if (func.findCapability(CapabilityId.Express) === 0) return PortType.NotExpress;
+  return PORT_TYPE.raw(readExpress(func, EXPRESS_CAPABILITIES));
+}
+
+/** Whether a link, with one device at its far end, lies below this kind of port. */
+export function facesDownstream(type: PortType): bool {
+  return type === PortType.RootPort || type === PortType.Downstream || type === PortType.PciToExpress;
+}
+
+export function hasLink(type: PortType): bool {
+  return type <= PortType.PciToExpress;
+}

@@ -1,0 +1,18 @@
+// The capabilities that the driver acts on. catalog.ts names all of them.
+
+export enum CapabilityId {
+  PowerManagement = 0x01,
+  Msi = 0x05,
+  PciX = 0x07,
+  VendorSpecific = 0x09,
+  HotPlugController = 0x0c,
+  BridgeSubsystem = 0x0d,
+  Express = 0x10,
+  MsiX = 0x11,
+}
+
+export enum ExtendedId {
+  ErrorReporting = 0x01,
+  Ari = 0x0e,
+  SrIov = 0x10,
+}

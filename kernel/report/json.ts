@@ -1,0 +1,198 @@
+// The JSON report. schema/report.schema.json describes it.
+
+import { out } from "../hw/output";
+import { accessCounts } from "../pci/access";
+import { Address } from "../pci/address";
+import { typeOf } from "../pci/capabilities/catalog";
+import { Finding, NO_ADDRESS } from "../pci/findings";
+import { showHeader } from "../pci/header";
+import { Bar, Bridge, Capability, Check, PciFunction } from "../pci/model";
+import { subsystemOf } from "../pci/subsystem";
+import { View } from "../pci/view";
+import { className, interfaceName } from "./classes";
+import { JsonStream } from "./json-stream";
+import { deviceName, vendorName } from "./names";
+import { Report } from "./report";
+import { DELIVERIES, PINS, ROUTE_SOURCES, SEVERITIES, writeAddress } from "./words";
+
+const SCHEMA: u64 = 1;
+// Each list is in the order of its enum.
+const BAR_KINDS: StaticArray<string> = ["io", "mem32", "mem64", "mem1m"];
+const WINDOW_KINDS: StaticArray<string> = ["io", "memory", "prefetchable"];
+
+const json = new JsonStream();
+
+function address(name: string, value: Address): void {
+  if (value === NO_ADDRESS) {
+    json.nothing(name);
+    return;
+  }
+  json.key(name);
+  out.text('"');
+  writeAddress(value, true);
+  out.text('"');
+}
+
+function hexOrNull(name: string, value: u64): void {
+  if (value === 0) json.nothing(name);
+  else json.hexadecimal(name, value);
+}
+
+function textIfKnown(name: string, value: string | null): void {
+  if (value !== null) json.text(name, value);
+}
+
+function writeIdentity(report: Report, func: PciFunction): void {
+  address("address", func.address);
+  address("parent", func.parent === null ? NO_ADDRESS : func.parent!.address);
+  if (func.physical !== null) address("physicalFunction", func.physical!.address);
+  json.digits("vendorId", func.vendorId, 4);
+  json.digits("deviceId", func.deviceId, 4);
+  json.digits("classCode", func.classCode, 6);
+  json.digits("revision", func.revision, 2);
+  json.decimal("headerType", func.headerType);
+  json.flag("multifunction", func.multifunction);
+  const subsystem = subsystemOf(func);
+  if (subsystem !== 0) {
+    json.digits("subsystemVendorId", subsystem & 0xffff, 4);
+    json.digits("subsystemId", subsystem >> 16, 4);
+  }
+  if (report.numeric) return;
+  textIfKnown("vendorName", vendorName(func.vendorId));
+  textIfKnown("deviceName", deviceName(func.vendorId, func.deviceId));
+  json.text("className", className(func.classCode));
+  textIfKnown("interfaceName", interfaceName(func.classCode));
+}
+
+function writeBar(bar: Bar): void {
+  json.open("", "{");
+  json.decimal("index", bar.index);
+  json.text("kind", BAR_KINDS[bar.kind]);
+  json.flag("prefetchable", bar.prefetchable);
+  hexOrNull("address", bar.address);
+  hexOrNull("size", bar.size);
+  json.close("}");
+}
+
+function writeRom(rom: Bar): void {
+  json.open("rom", "{");
+  hexOrNull("address", rom.address);
+  hexOrNull("size", rom.size);
+  json.flag("enabled", rom.enabled);
+  json.close("}");
+}
+
+function writeBridge(bridge: Bridge): void {
+  json.open("bridge", "{");
+  json.decimal("primary", bridge.primary);
+  json.decimal("secondary", bridge.secondary);
+  json.decimal("subordinate", bridge.subordinate);
+  json.beginList("windows");
+  for (let i = 0; i < bridge.windows.length; i++) {
+    const window = bridge.windows[i];
+    if (window.range.isEmpty) continue;
+    json.open("", "{");
+    json.text("kind", WINDOW_KINDS[window.kind]);
+    json.decimal("bits", window.bits);
+    json.hexadecimal("base", window.range.first);
+    json.hexadecimal("limit", window.range.last);
+    json.close("}");
+  }
+  json.endList();
+  json.close("}");
+}
+
+function writeCapability(func: PciFunction, capability: Capability): void {
+  const type = typeOf(capability);
+  json.open("", "{");
+  json.decimal("offset", capability.offset);
+  json.decimal("id", capability.id);
+  json.flag("extended", capability.extended);
+  if (capability.extended) json.decimal("version", capability.version);
+  json.text("name", type.name);
+  json.open("fields", "{");
+  type.show(new View(func.config, capability.offset, json));
+  json.close("}}");
+}
+
+function writeInterrupt(func: PciFunction): void {
+  const route = func.route;
+  if (func.interruptPin === 0 && route === null) {
+    json.nothing("interrupt");
+    return;
+  }
+  json.open("interrupt", "{");
+  if (func.interruptPin === 0) json.nothing("pin");
+  else json.text("pin", PINS[func.interruptPin]);
+  json.decimal("line", func.interruptLine);
+  if (route !== null) {
+    if (route.usesPin) json.decimal("gsi", route.gsi);
+    json.text("source", route.usesPin ? ROUTE_SOURCES[route.source] : DELIVERIES[route.delivery]);
+    json.text("delivery", DELIVERIES[route.delivery]);
+  }
+  json.close("}");
+}
+
+function writeFunction(report: Report, func: PciFunction): void {
+  json.open("", "{");
+  writeIdentity(report, func);
+  json.beginList("bars");
+  for (let i = 0; i < func.bars.length; i++) writeBar(func.bars[i]);
+  json.endList();
+  if (func.rom === null) json.nothing("rom");
+  else writeRom(func.rom!);
+  if (func.bridge === null) json.nothing("bridge");
+  else writeBridge(func.bridge!);
+  json.open("header", "{");
+  showHeader(new View(func.config, 0, json), func.headerType);
+  json.close("}");
+  json.beginList("capabilities");
+  for (let i = 0; i < func.capabilities.length; i++) writeCapability(func, func.capabilities[i]);
+  json.endList();
+  writeInterrupt(func);
+  json.close("}");
+}
+
+function writeFinding(_report: Report, finding: Finding): void {
+  json.open("", "{");
+  json.text("code", finding.code);
+  json.text("severity", SEVERITIES[finding.severity]);
+  address("address", finding.address);
+  json.text("message", finding.message);
+  json.close("}");
+}
+
+function writeCheck(_report: Report, check: Check): void {
+  json.open("", "{");
+  address("address", check.address);
+  json.text("driver", check.driver);
+  json.text("test", check.test);
+  json.flag("passed", check.passed);
+  json.text("detail", check.detail);
+  json.close("}");
+}
+
+/** One element on each line, so that line-based tools can work on the document. */
+function writeList<T>(report: Report, name: string, items: T[], write: (report: Report, item: T) => void): void {
+  json.newline();
+  json.beginList(name);
+  for (let i = 0; i < items.length; i++) {
+    json.newline();
+    write(report, items[i]);
+  }
+  json.endList();
+}
+
+export function writeJson(report: Report): void {
+  json.reset();
+  json.open("", "{");
+  json.decimal("schema", SCHEMA);
+  writeList<PciFunction>(report, "functions", report.functions, writeFunction);
+  writeList<Finding>(report, "findings", report.findings, writeFinding);
+  writeList<Check>(report, "selftest", report.machine.checks, writeCheck);
+  json.newline();
+  json.open("stats", "{");
+  json.decimal("configReads", accessCounts.reads);
+  json.decimal("configWrites", accessCounts.writes);
+  json.close("}}\n");
+}

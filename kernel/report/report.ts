@@ -1,0 +1,43 @@
+// What the writers render: the machine, narrowed to what the user has selected.
+
+import { segmentOf } from "../pci/address";
+import { Finding, findings, NO_ADDRESS, Severity } from "../pci/findings";
+import { Machine, PciFunction } from "../pci/model";
+import { Selector } from "../pci/selector";
+
+export enum Format {
+  Text,
+  Json,
+  Dump,
+  Tree,
+}
+
+export class Report {
+  /** The selected functions, and the findings about them or about the whole machine. */
+  functions: PciFunction[];
+  findings: Finding[] = [];
+  /** As in lspci, addresses show their segment only on a machine that has another one than 0. */
+  showSegments: bool = false;
+
+  constructor(
+    public machine: Machine,
+    public selector: Selector,
+    public verbose: i32,
+    public numeric: bool,
+  ) {
+    this.functions = selector.select(machine.functions);
+    const count = machine.functions.length;
+    this.showSegments = count > 0 && segmentOf(machine.functions[count - 1].address) !== 0;
+    for (let i = 0; i < findings.length; i++) if (this.concerns(findings[i])) this.findings.push(findings[i]);
+  }
+
+  get hasErrors(): bool {
+    return this.findings.some((finding: Finding): bool => finding.severity === Severity.Error);
+  }
+
+  private concerns(finding: Finding): bool {
+    if (!this.selector.active || finding.address === NO_ADDRESS) return true;
+    const func = this.machine.find(finding.address);
+    return func === null ? this.selector.matchesUnlisted(finding.address) : this.selector.matches(func);
+  }
+}

@@ -1,0 +1,104 @@
+import { out } from "../hw/output";
+import { FieldSink } from "../pci/view";
+
+/** One line for each register or list entry, with flags as in lspci: `control: enabled+ masked- tableSize=3`. */
+export class TextFields extends FieldSink {
+  private entryDepth: i32 = 0;
+  private lineOpen: bool = false;
+  private needsColon: bool = false;
+  private groupName: string = "";
+
+  constructor(private indent: string) {
+    super();
+  }
+
+  beginGroup(name: string, _nested: bool): void {
+    if (this.entryDepth === 0) this.beginLine(name);
+    this.groupName = this.entryDepth === 0 ? name : "";
+  }
+
+  endGroup(_nested: bool): void {
+    if (this.entryDepth === 0) this.endLine();
+  }
+
+  beginList(_name: string): void {}
+
+  endList(): void {}
+
+  beginEntry(list: string, index: u32): void {
+    this.beginLine(list);
+    out.text("[").decimal(index).text("]");
+    this.entryDepth++;
+  }
+
+  endEntry(): void {
+    this.entryDepth--;
+    this.endLine();
+  }
+
+  flag(name: string, value: bool): void {
+    this.beginField(name);
+    out.text(value ? "+" : "-");
+  }
+
+  decimal(name: string, value: u64): void {
+    this.beginValue(name);
+    out.decimal(value);
+  }
+
+  hexadecimal(name: string, value: u64): void {
+    this.beginValue(name);
+    out.text("0x").hex(value);
+  }
+
+  text(name: string, value: string): void {
+    this.beginValue(name);
+    const quote = value.includes(" ") ? '"' : "";
+    out.text(quote).text(value).text(quote);
+  }
+
+  set(name: string, bits: u64, names: string[]): void {
+    this.beginValue(name);
+    let separator = "";
+    for (let i = 0; i < names.length; i++) {
+      if (((bits >> u64(i)) & 1) === 0 || names[i].length === 0) continue;
+      out.text(separator).text(names[i]);
+      separator = ",";
+    }
+    if (separator.length === 0) out.text("none");
+  }
+
+  notCaptured(name: string): void {
+    this.beginGroup(name, false);
+    this.text(name, "not captured");
+    this.endGroup(false);
+  }
+
+  endLine(): void {
+    if (this.lineOpen) out.newline();
+    this.lineOpen = false;
+    this.groupName = "";
+  }
+
+  private beginLine(name: string): void {
+    this.endLine();
+    out.text(this.indent).text(name);
+    this.lineOpen = true;
+    this.needsColon = true;
+  }
+
+  private beginField(name: string): void {
+    if (!this.lineOpen) out.text(this.indent);
+    else out.text(this.needsColon ? ": " : " ");
+    out.text(name);
+    this.lineOpen = true;
+    this.needsColon = false;
+  }
+
+  /** A register whose first field has its own name says that name once. */
+  private beginValue(name: string): void {
+    const repeated = this.needsColon && name === this.groupName;
+    this.beginField(repeated ? "" : name);
+    if (!repeated) out.text("=");
+  }
+}
