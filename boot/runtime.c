@@ -30,10 +30,20 @@ __attribute__((noreturn)) static void last_resort(const char *text) {
 }
 #define LAST_RESORT(cause) last_resort("\ntspci: begin\ntspci: panic: " cause "\ntspci: end status=3\n")
 
-__attribute__((noreturn)) static void panic(wasm_rt_trap_t cause, uint32_t vector, uint64_t at, uint64_t accessed) {
+static void begin_panic(void) {
   if (!can_panic) LAST_RESORT("a fault outside the wasm module, or inside its panic");
   can_panic = false;
   wasm_rt_call_stack_depth = WASM_RT_MAX_CALL_STACK_DEPTH - PANIC_CALL_DEPTH;
+}
+
+void IMPORT(env, abort, uint32_t message, uint32_t file, uint32_t line, uint32_t column) {
+  begin_panic();
+  w2c_tspci_aborted(&module, message, file, line);
+  w2c_cpu_halt(NULL);
+}
+
+__attribute__((noreturn)) static void panic(wasm_rt_trap_t cause, uint32_t vector, uint64_t at, uint64_t accessed) {
+  begin_panic();
   w2c_tspci_panic(&module, cause, vector, at, accessed);
   w2c_cpu_halt(NULL);
 }
@@ -94,7 +104,7 @@ uint64_t IMPORT(boot, dmaPoolBase) { return dma_pool; }
 uint32_t IMPORT(boot, dmaPoolSize) { return DMA_POOL_SIZE; }
 
 static void run_module(void) {
-  wasm2c_tspci_instantiate(&module, NULL, NULL, NULL, NULL);
+  wasm2c_tspci_instantiate(&module, NULL, NULL, NULL, NULL, NULL);
   can_panic = true;
   w2c_tspci_initialize(&module);
   w2c_tspci_main(&module);

@@ -1,8 +1,8 @@
 // The kernel command line. docs/options.md describes it.
 
+import { commandLine, commandLineStartsWithFileName } from "./firmware/multiboot";
 import { builtInOptions } from "./hw/boot";
 import { readString } from "./hw/physical";
-import { commandLine, commandLineStartsWithFileName } from "./firmware/multiboot";
 import { Access } from "./pci/access";
 import { AssignOptions } from "./pci/assign/options";
 import { isReplay } from "./pci/capture";
@@ -20,8 +20,9 @@ const ACCESSES: string[] = ["auto", "port", "ecam", "mech2"];
 const FORMATS: string[] = ["text", "json", "dump", "tree"];
 const LEVELS: string[] = ["0", "1", "2"];
 const IRQ_MODES: string[] = ["none", "pic", "ioapic", "msi"];
-const FLAGS: string[] = ["selftest", "bist", "strict", "numeric"];
-const VALID = "scan=, access=, format=, verbose=, irq=, selftest, bist, strict, numeric, slot=, id=, io=, mem32=, mem64=, vfs=";
+const FLAGS: string[] = ["selftest", "bist", "strict", "numeric", "snapshot"];
+const VALID =
+  "scan=, access=, format=, verbose=, irq=, selftest, bist, strict, numeric, snapshot, slot=, id=, io=, mem32=, mem64=, vfs=";
 
 const MAX_BUILT_IN: u32 = 1024;
 const FOUR_GIB: u64 = 0x100000000;
@@ -36,6 +37,7 @@ export class Options {
   bist: bool = false;
   strict: bool = false;
   numeric: bool = false;
+  snapshot: bool = false;
   selector: Selector = new Selector();
   assign: AssignOptions = new AssignOptions();
   /** What is wrong with the first bad option. */
@@ -51,6 +53,7 @@ export class Options {
     else if (name === "bist") this.bist = true;
     else if (name === "strict") this.strict = true;
     else if (name === "numeric") this.numeric = true;
+    else if (name === "snapshot") this.snapshot = true;
     else if (name === "scan") this.scan = this.choose(word, value, SCANS);
     else if (name === "access") this.access = this.choose(word, value, ACCESSES);
     else if (name === "format") this.format = this.choose(word, value, FORMATS);
@@ -123,6 +126,7 @@ export function readOptions(): Options {
   for (let i = 0; i < builtIn.length; i++) options.apply(builtIn[i]);
   const words = splitWords(commandLine());
   for (let i = fileNameLength(words); i < words.length; i++) options.apply(words[i]);
-  if (options.scan !== Scan.Assign && options.assign.isUsed) options.refuse("io=, mem32=, mem64= and vfs=", "need scan=assign");
+  if (options.scan !== Scan.Assign && options.assign.isUsed)
+    options.refuse("io=, mem32=, mem64= and vfs=", "need scan=assign");
   return options;
 }

@@ -42,7 +42,11 @@ function readTable(address: u64, signature: string): Uint8Array | null {
 
 function listTables(list: Uint8Array | null, entrySize: i32): bool {
   if (list === null) return false;
-  for (let at = TABLE_HEADER_SIZE; at + entrySize <= list.length && tableAddresses.length < MAX_TABLES; at += entrySize) {
+  for (
+    let at = TABLE_HEADER_SIZE;
+    at + entrySize <= list.length && tableAddresses.length < MAX_TABLES;
+    at += entrySize
+  ) {
     tableAddresses.push(littleEndian(list, at, entrySize));
   }
   return true;

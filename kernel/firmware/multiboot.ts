@@ -82,7 +82,8 @@ function addRegion(regions: MemoryRegion[], entry: u64): void {
   const start = read64(entry);
   const length = read64(entry + 8);
   const type = read32(entry + 16);
-  if (length !== 0) regions.push(new MemoryRegion(new Range(start, start + length - 1), type === 1 || type === 3 || type === 4));
+  if (length !== 0)
+    regions.push(new MemoryRegion(new Range(start, start + length - 1), type === 1 || type === 3 || type === 4));
 }
 
 export function memoryMap(): MemoryRegion[] {

@@ -28,7 +28,8 @@ let addressBits: u32 = 0;
 export function highestPhysicalAddress(): u64 {
   const ADDRESS_SIZES: u32 = 0x80000008;
   if (addressBits === 0) {
-    addressBits = cpuid(0x80000000, CpuidRegister.Eax) < ADDRESS_SIZES ? 36 : cpuid(ADDRESS_SIZES, CpuidRegister.Eax) & 0xff;
+    addressBits =
+      cpuid(0x80000000, CpuidRegister.Eax) < ADDRESS_SIZES ? 36 : cpuid(ADDRESS_SIZES, CpuidRegister.Eax) & 0xff;
   }
   return (u64(1) << u64(addressBits)) - 1;
 }

@@ -78,4 +78,4 @@ export class Output {
   }
 }
 
-export const out = new Output();
+export const out: Output = new Output();

@@ -44,7 +44,7 @@ class Death {
   line: u32 = 0;
 }
 
-const death = new Death();
+const death: Death = new Death();
 
 function writePanic(): void {
   out.freshLine().text("tspci: panic: ").text(DESCRIPTIONS[death.cause]);
@@ -77,8 +77,8 @@ export function panic(cause: Cause, vector: u32, instruction: u64, accessed: u64
   die();
 }
 
-/** AssemblyScript calls this for `throw`, a failed `assert` and an index out of range; see asconfig.json. */
-export function abort(message: string | null, file: string | null, line: u32, _column: u32): void {
+/** Called from outside, when AssemblyScript asks to abort: for `throw`, a failed `assert` or an index out of range. */
+export function aborted(message: string | null, file: string | null, line: u32): void {
   death.message = message;
   death.file = file;
   death.line = line;

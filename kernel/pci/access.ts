@@ -33,11 +33,25 @@ export const accessCounts = new AccessCounts();
 
 /** All that the machine has, whether or not `selectAccess` has chosen to use them. */
 export const ecamRegions: EcamRegion[] = [];
+const regionsBySegment = new Map<u32, EcamRegion[]>();
 
-let useMechanism1 = false;
-let useMechanism2 = false;
+let useMechanism1: bool = false;
+let useMechanism2: bool = false;
 let useEcam = false;
 let lastRegion: EcamRegion | null = null;
+
+export function addEcamRegion(region: EcamRegion): void {
+  ecamRegions.push(region);
+  if (!regionsBySegment.has(region.segment)) regionsBySegment.set(region.segment, []);
+  regionsBySegment.get(region.segment).push(region);
+}
+
+/** In ascending order. */
+export function knownSegments(): u32[] {
+  const segments = regionsBySegment.keys();
+  if (!regionsBySegment.has(0)) segments.unshift(0);
+  return segments.length > 1 ? segments.sort() : segments;
+}
 
 /** Returns why the choice cannot work on this machine, or null. */
 export function selectAccess(access: Access): string | null {
@@ -61,9 +75,11 @@ function findRegion(address: Address): EcamRegion | null {
   if (!useEcam) return null;
   const last = lastRegion;
   if (last !== null && covers(last, address)) return last;
-  for (let i = 0; i < ecamRegions.length; i++) {
-    if (!covers(ecamRegions[i], address)) continue;
-    lastRegion = ecamRegions[i];
+  if (!regionsBySegment.has(segmentOf(address))) return null;
+  const regions = regionsBySegment.get(segmentOf(address));
+  for (let i = 0; i < regions.length; i++) {
+    if (!covers(regions[i], address)) continue;
+    lastRegion = regions[i];
     return lastRegion;
   }
   return null;

@@ -31,8 +31,8 @@ export function acpiNamespace(): Namespace | null {
 /** Empty if firmware lists no root buses, or if its list could not be read to the end. */
 export function listedRoots(): RootBridge[] {
   const acpi = acpiNamespace();
-  const roots = acpi === null ? null : acpi.rootBridges();
-  return roots === null ? [] : roots;
+  const roots = acpi !== null ? acpi.rootBridges() : null;
+  return roots !== null ? roots : [];
 }
 
 export function findListedRoot(roots: RootBridge[], segment: u32, bus: u32): RootBridge | null {

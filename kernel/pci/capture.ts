@@ -2,7 +2,7 @@
 
 import { EcamRegion } from "../firmware/mcfg";
 import { read32 } from "../hw/physical";
-import { ecamRegions } from "./access";
+import { addEcamRegion } from "./access";
 import { Address, segmentOf } from "./address";
 
 /** The functions in the dump, in order of address. */
@@ -16,7 +16,7 @@ const notesBySegment = new Map<u32, u64>();
 
 /** Stands in for an MCFG entry, whose 16 bits are too few for the domains that Linux makes up. */
 export function declareSegment(segment: u32, ecamBase: u64, notesBase: u64): void {
-  ecamRegions.push(new EcamRegion(ecamBase, segment, 0, 0xff));
+  addEcamRegion(new EcamRegion(ecamBase, segment, 0, 0xff));
   notesBySegment.set(segment, notesBase);
 }
 

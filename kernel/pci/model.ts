@@ -4,7 +4,15 @@ import { RootBridge } from "../firmware/namespace";
 import { Range } from "../util/range";
 import { Address, addressOf } from "./address";
 import { ConfigSpace } from "./config";
-import { CLASS_OFFSET, HEADER_TYPE_OFFSET, HeaderType, ID_OFFSET, INTERRUPT_LINE_OFFSET, INTERRUPT_PIN_OFFSET, MULTIFUNCTION } from "./header";
+import {
+  CLASS_OFFSET,
+  HEADER_TYPE_OFFSET,
+  HeaderType,
+  ID_OFFSET,
+  INTERRUPT_LINE_OFFSET,
+  INTERRUPT_PIN_OFFSET,
+  MULTIFUNCTION,
+} from "./header";
 
 export enum BarKind {
   Io,

@@ -11,7 +11,7 @@ import { ARI_FORWARDING, DEVICE_CONTROL_2 } from "./capabilities/express-device"
 import { readCapabilities } from "./capabilities/walk";
 import { ConfigSpace } from "./config";
 import { report, Severity } from "./findings";
-import { HeaderType, ID_OFFSET } from "./header";
+import { HEADER_SIZE, HeaderType, ID_OFFSET } from "./header";
 import { Bridge, PciFunction } from "./model";
 
 export const DEVICES_PER_BUS: u32 = 32;
@@ -45,6 +45,11 @@ export function inspect(config: ConfigSpace, parent: PciFunction | null): PciFun
   if (func.headerType > u32(HeaderType.CardBus)) {
     const message = `Header type 0x${hex(func.headerType)} is not defined, so BARs and capabilities cannot be found`;
     report(Severity.Error, "header-invalid", func.address, message);
+    return func;
+  }
+  if (config.length < HEADER_SIZE) {
+    const message = `Bytes from 0x${hex(config.length)} on are not captured, so its BARs and capabilities are unknown`;
+    report(Severity.Info, "not-captured", func.address, message);
     return func;
   }
   sizeBars(func);
@@ -91,7 +96,8 @@ export function probeAriFunctions(segment: u32, bus: u32, port: PciFunction, fou
 export function probeBus(segment: u32, bus: u32, parent: PciFunction | null): PciFunction[] {
   const found: PciFunction[] = [];
   const isLink = parent !== null && facesDownstream(portTypeOf(parent));
-  for (let device: u32 = 0; device < (isLink ? 1 : DEVICES_PER_BUS); device++) {
+  const devices: u32 = isLink ? 1 : DEVICES_PER_BUS;
+  for (let device: u32 = 0; device < devices; device++) {
     probeDevice(addressOf(segment, bus, device, 0), parent, found);
   }
   if (parent !== null && isLink && forwardsAri(parent)) probeAriFunctions(segment, bus, parent, found);

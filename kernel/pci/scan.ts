@@ -2,9 +2,9 @@
 
 import { RootBridge } from "../firmware/namespace";
 import { hex } from "../util/hex";
-import { ecamRegions, reachOf } from "./access";
+import { knownSegments, reachOf } from "./access";
 import { findListedRoot, listedRoots } from "./acpi";
-import { addressOf, addressText, busOf, deviceOf, functionOf, segmentOf } from "./address";
+import { addressOf, addressText, busOf, deviceOf, functionOf } from "./address";
 import { capturedFunctions } from "./capture";
 import { ConfigSpace } from "./config";
 import { report, Severity } from "./findings";
@@ -24,15 +24,6 @@ export enum Scan {
 
 export const BUSES_PER_SEGMENT: u32 = 256;
 
-/** In ascending order. */
-export function knownSegments(): u32[] {
-  const segments: u32[] = [0];
-  for (let i = 0; i < ecamRegions.length; i++) {
-    if (!segments.includes(ecamRegions[i].segment)) segments.push(ecamRegions[i].segment);
-  }
-  return segments.length > 1 ? segments.sort() : segments;
-}
-
 /**
  * A valid bridge leads to a higher bus number than its own. One pass in ascending order therefore meets each bridge
  * before its bus: that follows any depth of nesting without a stack, and can neither loop nor list a function twice.
@@ -44,15 +35,19 @@ class SegmentScan {
   private claimedBy: StaticArray<PciFunction | null> = new StaticArray<PciFunction | null>(BUSES_PER_SEGMENT);
   /** Bit N: function N of device 00:00 is a host bridge, which on some old chipsets owns bus N. */
   private hintedRoots: u32 = 1;
+  private segment: u32 = 0;
 
   constructor(
     private machine: Machine,
     private mode: Scan,
-    private segment: u32,
     private listed: RootBridge[],
   ) {}
 
-  run(): void {
+  run(segment: u32): void {
+    this.segment = segment;
+    this.hintedRoots = 1;
+    this.bridgeTo.fill(null);
+    this.claimedBy.fill(null);
     for (let bus: u32 = 0; bus < BUSES_PER_SEGMENT; bus++) {
       if (!this.shouldProbe(bus)) continue;
       const parent = this.parentOf(bus);
@@ -73,20 +68,25 @@ class SegmentScan {
   }
 
   private shouldProbe(bus: u32): bool {
-    if (this.mode === Scan.Listing || this.bridgeTo[bus] !== null) return true;
+    if (this.mode === Scan.Listing) return this.isCapturedOn(bus, this.machine.functions.length);
+    if (this.bridgeTo[bus] !== null) return true;
     if (findListedRoot(this.listed, this.segment, bus) !== null) return true;
     const mayBeRoot = this.listed.length === 0 || (bus < 8 && ((this.hintedRoots >> bus) & 1) !== 0);
     const wanted = this.mode === Scan.Brute || (mayBeRoot && this.claimedBy[bus] === null);
     return wanted && reachOf(addressOf(this.segment, bus, 0, 0)) !== 0;
   }
 
-  /** Takes the next functions of the dump, if they are on this bus. */
+  private isCapturedOn(bus: u32, index: i32): bool {
+    return (
+      index < capturedFunctions.length && capturedFunctions[index] >> 8 === addressOf(this.segment, bus, 0, 0) >> 8
+    );
+  }
+
+  /** Takes the next functions of the dump, as far as they are on this bus. */
   private list(bus: u32, parent: PciFunction | null): PciFunction[] {
     const found: PciFunction[] = [];
-    for (let next = this.machine.functions.length; next < capturedFunctions.length; next++) {
-      const address = capturedFunctions[next];
-      if (segmentOf(address) !== this.segment || busOf(address) !== bus) break;
-      found.push(inspect(new ConfigSpace(address), parent));
+    for (let next = this.machine.functions.length; this.isCapturedOn(bus, next); next++) {
+      found.push(inspect(new ConfigSpace(capturedFunctions[next]), parent));
     }
     return found;
   }
@@ -136,9 +136,9 @@ class SegmentScan {
 
 export function scan(mode: Scan): Machine {
   const machine = new Machine();
-  const listed = listedRoots();
+  const scanner = new SegmentScan(machine, mode, listedRoots());
   const segments = knownSegments();
-  for (let i = 0; i < segments.length; i++) new SegmentScan(machine, mode, segments[i], listed).run();
+  for (let i = 0; i < segments.length; i++) scanner.run(segments[i]);
   addVirtualFunctions(machine);
   return machine;
 }

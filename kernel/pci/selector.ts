@@ -1,7 +1,7 @@
 // lspci's selectors: -s [[[[domain]:]bus]:][device][.[function]] and -d [vendor]:[device][:class[:interface]].
 
 import { hexDigit } from "../util/parse";
-import { busOf, deviceOf, functionOf, Address, segmentOf } from "./address";
+import { Address, busOf, deviceOf, functionOf, segmentOf } from "./address";
 import { PciFunction } from "./model";
 
 /** Hex digits to compare with; an empty pattern, or `*`, matches anything. */

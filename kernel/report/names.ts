@@ -44,7 +44,8 @@ function unpack(offset: u32): string {
   for (let i: u32 = 0; i < packedLength && length < MAX_NAME; i++) {
     const byte = u32(load<u8>(PACKED + i));
     if (byte < WORD_MARK) store<u8>(UNPACKED + length++, byte);
-    else length += copyString(UNPACKED + length, read32(words + 4 * (((byte - WORD_MARK) << 8) | load<u8>(PACKED + ++i))));
+    else
+      length += copyString(UNPACKED + length, read32(words + 4 * (((byte - WORD_MARK) << 8) | load<u8>(PACKED + ++i))));
   }
   return String.UTF8.decodeUnsafe(UNPACKED, length);
 }

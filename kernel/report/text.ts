@@ -31,11 +31,19 @@ function endWithSize(size: u64): void {
 function writeBar(bar: Bar): void {
   const isRom = bar.kind === BarKind.Rom;
   if (isRom) out.text("\tExpansion ROM at ");
-  else out.text("\tBAR").decimal(bar.index).text(bar.isIo ? ": I/O ports at " : ": memory at ");
+  else
+    out
+      .text("\tBAR")
+      .decimal(bar.index)
+      .text(bar.isIo ? ": I/O ports at " : ": memory at ");
   if (bar.address === 0) out.text("<unassigned>");
   else out.hex(bar.address, bar.isIo ? 4 : 8);
   if (isRom) out.text(bar.enabled ? "" : " [disabled]");
-  else if (!bar.isIo) out.text(" (").text(BAR_WIDTHS[bar.kind]).text(bar.prefetchable ? ", prefetchable)" : ", non-prefetchable)");
+  else if (!bar.isIo)
+    out
+      .text(" (")
+      .text(BAR_WIDTHS[bar.kind])
+      .text(bar.prefetchable ? ", prefetchable)" : ", non-prefetchable)");
   endWithSize(bar.size);
 }
 
@@ -56,7 +64,7 @@ function writeBridge(bridge: Bridge, verbose: i32): void {
 function writeSubsystem(report: Report, func: PciFunction): void {
   const subsystem = subsystemOf(func);
   if (subsystem === 0) return;
-  const vendor = report.numeric ? null : vendorName(subsystem & 0xffff);
+  const vendor = !report.numeric ? vendorName(subsystem & 0xffff) : null;
   out.text("\tSubsystem: ");
   if (vendor !== null) out.text(vendor).text(" [");
   writeIds(subsystem & 0xffff, subsystem >> 16);

@@ -26,6 +26,14 @@ export function prepareRefusal(reason: string): Status {
   return Status.BadInput;
 }
 
+/** Lets one boot serve a reader and a program. */
+export function writeSnapshot(): void {
+  const report = prepared;
+  if (report === null) return;
+  out.text("tspci: snapshot\n");
+  writeJson(report);
+}
+
 export function writeReport(): void {
   const report = prepared;
   if (report === null) out.text("tspci: error: ").text(refusal).newline();

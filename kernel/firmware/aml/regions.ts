@@ -1,6 +1,6 @@
 // Operation regions: the only place where AML touches the machine.
 
-import { physicalAddressBits } from "../../hw/cpu";
+import { highestPhysicalAddress } from "../../hw/cpu";
 import { read8, read16, read32, write8, write16, write32 } from "../../hw/physical";
 import { inb, inl, inw, outb, outl, outw } from "../../hw/ports";
 import { hex } from "../../util/hex";
@@ -86,7 +86,7 @@ export class Region {
   }
 
   private spaceBytes(): u64 {
-    if (this.space === Space.Memory) return u64(1) << u64(physicalAddressBits());
+    if (this.space === Space.Memory) return highestPhysicalAddress() + 1;
     return this.space === Space.Io ? PORT_COUNT : CONFIG_BYTES;
   }
 

@@ -7,4 +7,7 @@ export const DEVICE_STATUS = new Register("deviceStatus", 0x0a, 16, [DEVICE_ERRO
 
 export const ARI_FORWARDING = flag("ariForwarding", 5);
 export const DEVICE_CAPABILITIES_2 = new Register("deviceCapabilities2", 0x24, 32, [ARI_FORWARDING]);
-export const DEVICE_CONTROL_2 = new Register("deviceControl2", 0x28, 16, [decimal("completionTimeout", 0, 3), ARI_FORWARDING]);
+export const DEVICE_CONTROL_2 = new Register("deviceControl2", 0x28, 16, [
+  decimal("completionTimeout", 0, 3),
+  ARI_FORWARDING,
+]);

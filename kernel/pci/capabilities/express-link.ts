@@ -2,7 +2,16 @@
 
 import { choice, decimal, Register } from "../register";
 
-export const LINK_SPEED = choice("speed", 0, 3, ["unknown", "2.5GT/s", "5GT/s", "8GT/s", "16GT/s", "32GT/s", "64GT/s", "128GT/s"]);
+export const LINK_SPEED = choice("speed", 0, 3, [
+  "unknown",
+  "2.5GT/s",
+  "5GT/s",
+  "8GT/s",
+  "16GT/s",
+  "32GT/s",
+  "64GT/s",
+  "128GT/s",
+]);
 export const LINK_WIDTH = decimal("width", 4, 9);
 export const LINK_CAPABILITIES = new Register("linkCapabilities", 0x0c, 32, [LINK_SPEED, LINK_WIDTH]);
 export const LINK_STATUS = new Register("linkStatus", 0x12, 16, [LINK_SPEED, LINK_WIDTH]);

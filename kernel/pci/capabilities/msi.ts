@@ -50,7 +50,10 @@ export const MSIX_CONTROL = new Register("control", 0x02, 16, [MSIX_ENABLED, MSI
 export const MSIX_TABLE_BAR = decimal("tableBar", 0, 2);
 export const MSIX_TABLE_OFFSET = hexadecimal("tableOffset", 3, 31, quadwords);
 export const MSIX_TABLE = new Register("table", 0x04, 32, [MSIX_TABLE_BAR, MSIX_TABLE_OFFSET]);
-const MSIX_PENDING = new Register("pba", 0x08, 32, [decimal("pbaBar", 0, 2), hexadecimal("pbaOffset", 3, 31, quadwords)]);
+const MSIX_PENDING = new Register("pba", 0x08, 32, [
+  decimal("pbaBar", 0, 2),
+  hexadecimal("pbaOffset", 3, 31, quadwords),
+]);
 
 export function showMsiX(view: View): void {
   view.show(MSIX_CONTROL);

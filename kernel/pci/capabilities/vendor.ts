@@ -12,11 +12,15 @@ export enum VirtioStructure {
   Isr = 3,
 }
 
-export const VIRTIO_TYPE = new Register("type", 0x03, 8, [choice("type", 0, 7, ["", "common", "notify", "isr", "device", "pciConfig"])]);
+export const VIRTIO_TYPE = new Register("type", 0x03, 8, [
+  choice("type", 0, 7, ["", "common", "notify", "isr", "device", "pciConfig"]),
+]);
 export const VIRTIO_BAR = new Register("bar", 0x04, 8, [decimal("bar", 0, 7)]);
 export const VIRTIO_OFFSET = new Register("offset", 0x08, 32, [hexadecimal("offset", 0, 31)]);
 export const VIRTIO_SIZE = new Register("size", 0x0c, 32, [hexadecimal("size", 0, 31)]);
-export const VIRTIO_NOTIFY_MULTIPLIER = new Register("notifyMultiplier", 0x10, 32, [decimal("notifyMultiplier", 0, 31)]);
+export const VIRTIO_NOTIFY_MULTIPLIER = new Register("notifyMultiplier", 0x10, 32, [
+  decimal("notifyMultiplier", 0, 31),
+]);
 
 // QEMU's bridges say how much room to leave for hot-plugging. A register of all ones gives no hint.
 export const QEMU_VENDOR: u32 = 0x1b36;

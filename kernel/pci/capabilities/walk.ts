@@ -56,7 +56,11 @@ function walkStandard(func: PciFunction): void {
  */
 function walkExtended(func: PciFunction): void {
   const config = func.config;
-  for (let offset = STANDARD_SIZE; canVisit(func, offset, STANDARD_SIZE); offset = (config.read32(offset) >> 20) & 0xffc) {
+  for (
+    let offset = STANDARD_SIZE;
+    canVisit(func, offset, STANDARD_SIZE);
+    offset = (config.read32(offset) >> 20) & 0xffc
+  ) {
     const header = config.read32(offset);
     // Behind a bridge that drops the upper address bits, offset 0x100 shows offset 0 again.
     const mirror = offset === STANDARD_SIZE && header === config.read32(ID_OFFSET);

@@ -43,7 +43,11 @@ class Claim {
 }
 
 function barClaim(func: PciFunction, bar: Bar): Claim {
-  const kind = bar.isIo ? WindowKind.Io : bar.prefetchable || bar === func.rom ? WindowKind.Prefetchable : WindowKind.Memory;
+  const kind = bar.isIo
+    ? WindowKind.Io
+    : bar.prefetchable || bar === func.rom
+      ? WindowKind.Prefetchable
+      : WindowKind.Memory;
   return new Claim(func, bar, kind, bar.address, bar.last);
 }
 
@@ -66,7 +70,8 @@ function addClaims(func: PciFunction, claims: Claim[]): void {
   for (let i = 0; i < bridge.windows.length; i++) {
     const range = bridge.windows[i].range;
     // A window that a bridge lacks, or that was never set up, reads as one that starts at 0.
-    if (!range.isEmpty && range.first !== 0) claims.push(new Claim(func, null, bridge.windows[i].kind, range.first, range.last));
+    if (!range.isEmpty && range.first !== 0)
+      claims.push(new Claim(func, null, bridge.windows[i].kind, range.first, range.last));
   }
 }
 
@@ -85,7 +90,12 @@ function checkWindow(claim: Claim): void {
   let severity = claim.isDecoded ? Severity.Error : Severity.Warning;
   let fault = `lies outside the windows of bridge ${above}, so accesses to it do not arrive`;
   for (let i = 0; i < windows.length; i++) {
-    if (claim.isIo || windows[i].kind !== WindowKind.Prefetchable || !windows[i].range.contains(claim.first, claim.last)) continue;
+    if (
+      claim.isIo ||
+      windows[i].kind !== WindowKind.Prefetchable ||
+      !windows[i].range.contains(claim.first, claim.last)
+    )
+      continue;
     severity = Severity.Warning;
     fault = `is not prefetchable but lies in the prefetchable window of ${above}, so reads may have side effects`;
   }
@@ -93,7 +103,7 @@ function checkWindow(claim: Claim): void {
 }
 
 function isBelow(func: PciFunction, bridge: PciFunction): bool {
-  for (let above = func.parent; above !== null; above = above.parent) if (above === bridge) return true;
+  for (let above = func.parent; above !== null; above = above!.parent) if (above === bridge) return true;
   return false;
 }
 
@@ -107,7 +117,12 @@ function reportOverlap(claim: Claim, other: Claim): void {
   const bar = other.bar;
   const rival = `${bar !== null ? bar.name : `the ${windowName(other.kind)} window`} of ${addressText(other.func.address)}`;
   const effect = live ? "so both answer the same accesses" : "so they will collide once both decode";
-  report(live ? Severity.Error : Severity.Warning, "bar-overlap", claim.func.address, `${claim.describe()} overlaps ${rival}, ${effect}`);
+  report(
+    live ? Severity.Error : Severity.Warning,
+    "bar-overlap",
+    claim.func.address,
+    `${claim.describe()} overlaps ${rival}, ${effect}`,
+  );
 }
 
 function comesFirst(a: Claim, b: Claim): i32 {
@@ -129,7 +144,8 @@ function checkOverlaps(claims: Claim[]): void {
       if (other.space !== claim.space || other.last < claim.first) continue;
       open[kept++] = other;
       // Only the innermost window counts: checkWindow has compared it with those around it.
-      rival = covers(other, claim) || covers(claim, other) ? (rival !== null && rival.bar !== null ? rival : null) : other;
+      rival =
+        covers(other, claim) || covers(claim, other) ? (rival !== null && rival.bar !== null ? rival : null) : other;
     }
     open.length = kept;
     if (rival !== null) reportOverlap(claim, rival);

@@ -7,7 +7,14 @@ import { DEVICE_STATUS } from "../capabilities/express-device";
 import { LINK_CAPABILITIES, LINK_SPEED, LINK_STATUS, LINK_WIDTH, linkText } from "../capabilities/express-link";
 import { ExtendedId } from "../capabilities/ids";
 import { report, Severity } from "../findings";
-import { CARDBUS_SECONDARY_STATUS, HeaderType, RECEIVED_MASTER_ABORT, SECONDARY_STATUS, STATUS, STATUS_ERRORS } from "../header";
+import {
+  CARDBUS_SECONDARY_STATUS,
+  HeaderType,
+  RECEIVED_MASTER_ABORT,
+  SECONDARY_STATUS,
+  STATUS,
+  STATUS_ERRORS,
+} from "../header";
 import { Machine, PciFunction } from "../model";
 import { Field, Register } from "../register";
 
@@ -37,7 +44,8 @@ function checkLink(func: PciFunction): void {
   let message = `The link runs at ${linkText(actual)} but the device can do ${linkText(capable)}, so it has less bandwidth`;
   if (port !== null) {
     const offered = readExpress(port, LINK_CAPABILITIES);
-    if (offered !== 0 && isSlower(offered, capable)) message += `; port ${addressText(port.address)} offers ${linkText(offered)}`;
+    if (offered !== 0 && isSlower(offered, capable))
+      message += `; port ${addressText(port.address)} offers ${linkText(offered)}`;
   }
   report(Severity.Warning, "link-downgraded", func.address, message);
 }
@@ -66,10 +74,16 @@ function checkErrors(func: PciFunction): void {
   const status = readExpress(func, DEVICE_STATUS);
   if ((status & FATAL_ERROR) !== 0) errors.push("deviceStatus.fatal");
   if ((status & NON_FATAL_ERROR) !== 0) errors.push("deviceStatus.nonFatal");
-  if ((status & (CORRECTABLE_ERROR | UNSUPPORTED_REQUEST)) === CORRECTABLE_ERROR) errors.push("deviceStatus.correctable");
+  if ((status & (CORRECTABLE_ERROR | UNSUPPORTED_REQUEST)) === CORRECTABLE_ERROR)
+    errors.push("deviceStatus.correctable");
   const aer = func.findExtendedCapability(ExtendedId.ErrorReporting);
   if (aer !== 0) {
-    addNames(errors, UNCORRECTABLE_STATUS, UNCORRECTABLE, UNCORRECTABLE_STATUS.read(config, aer) & ~AER_UNSUPPORTED_REQUEST);
+    addNames(
+      errors,
+      UNCORRECTABLE_STATUS,
+      UNCORRECTABLE,
+      UNCORRECTABLE_STATUS.read(config, aer) & ~AER_UNSUPPORTED_REQUEST,
+    );
     addNames(errors, CORRECTABLE_STATUS, CORRECTABLE, CORRECTABLE_STATUS.read(config, aer) & ~AER_ADVISORY);
   }
   if (errors.length === 0) return;
