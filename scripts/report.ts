@@ -1,0 +1,116 @@
+// The JSON report. schema/report.schema.json says the same to other languages, and docs/formats.md to people.
+
+/** `0000:01:00.0` */
+export type FunctionAddress = string;
+/** Lower case with a `0x` prefix, since the value may exceed 2^53. */
+export type HexNumber = string;
+
+export type FieldValue = boolean | number | string | FieldValue[] | Fields;
+export interface Fields {
+  [name: string]: FieldValue;
+}
+
+export interface Bar {
+  /** The register's number. A 64-bit BAR is one entry. */
+  index: number;
+  kind: "io" | "mem32" | "mem64" | "mem1m";
+  prefetchable: boolean;
+  /** Null when unassigned. */
+  address: HexNumber | null;
+  /** Null when a dump does not give it. */
+  size: HexNumber | null;
+}
+
+export interface Rom {
+  address: HexNumber | null;
+  size: HexNumber | null;
+  enabled: boolean;
+}
+
+export interface BridgeWindow {
+  kind: "io" | "memory" | "prefetchable";
+  /** The width of its addresses. */
+  bits: number;
+  base: HexNumber;
+  /** The last address in the window. */
+  limit: HexNumber;
+}
+
+export interface Bridge {
+  primary: number;
+  secondary: number;
+  subordinate: number;
+  /** The open ones. */
+  windows: BridgeWindow[];
+}
+
+export interface Capability {
+  offset: number;
+  id: number;
+  extended: boolean;
+  /** Of an extended capability. */
+  version?: number;
+  name: string;
+  fields: Fields;
+}
+
+export interface Interrupt {
+  /** Null for a function that only sends messages. */
+  pin: "A" | "B" | "C" | "D" | null;
+  line: number;
+  /** Present once the pin is routed. */
+  gsi?: number;
+  source?: "acpi" | "mp" | "line" | "msi" | "msix";
+  delivery?: "pic" | "ioapic" | "msi" | "msix";
+}
+
+export interface PciFunction {
+  address: FunctionAddress;
+  /** The bridge above; null on a root bus. */
+  parent: FunctionAddress | null;
+  /** Of a virtual function. */
+  physicalFunction?: FunctionAddress;
+  vendorId: string;
+  deviceId: string;
+  classCode: string;
+  revision: string;
+  headerType: number;
+  multifunction: boolean;
+  subsystemVendorId?: string;
+  subsystemId?: string;
+  vendorName?: string;
+  deviceName?: string;
+  className?: string;
+  interfaceName?: string;
+  bars: Bar[];
+  rom: Rom | null;
+  bridge: Bridge | null;
+  /** Command, Status, BIST, Bridge Control and the header's other registers. */
+  header: Fields;
+  capabilities: Capability[];
+  interrupt: Interrupt | null;
+}
+
+export interface Finding {
+  code: string;
+  severity: "info" | "warning" | "error";
+  /** Null for a finding about the whole machine. */
+  address: FunctionAddress | null;
+  message: string;
+}
+
+export interface Check {
+  address: FunctionAddress;
+  driver: string;
+  test: string;
+  passed: boolean;
+  detail: string;
+}
+
+export interface Report {
+  schema: number;
+  functions: PciFunction[];
+  findings: Finding[];
+  selftest: Check[];
+  stats: { configReads: number; configWrites: number };
+}
