@@ -1,0 +1,58 @@
+// The Node API. docs/ci.md shows it in use.
+
+import { type Change, compareReports } from "./diff/compare.ts";
+import { checkSnapshot, reportIn } from "./diff/snapshot.ts";
+import { readInput } from "./input.ts";
+import type { Outcome } from "./log.ts";
+import type { KernelOptions } from "./options.ts";
+import { type MachineOptions, scanInQemu } from "./qemu/scan.ts";
+import { replayDump } from "./replay/replay.ts";
+import type { Report } from "./report.ts";
+
+export type { Change } from "./diff/compare.ts";
+export { TspciError } from "./failure.ts";
+export type * from "./report.ts";
+
+export type ReplayOptions = Omit<KernelOptions, "selftest">;
+export interface ScanOptions extends KernelOptions, MachineOptions {}
+
+export interface DiffOptions {
+  /** Also counts assigned addresses, settings and passing status bits. */
+  exact?: boolean;
+}
+
+export interface Result extends Report {
+  /** 1 after a failed check, or an error finding with `strict`; else 0. `JSON.stringify` leaves it out. */
+  readonly status: number;
+}
+
+function resultOf({ report, status }: Outcome): Result {
+  return Object.defineProperty(JSON.parse(report.toString()), "status", { value: status });
+}
+
+/** A string of one line names a file, since no dump is that short. */
+async function contentsOf(source: string | Uint8Array): Promise<[Buffer, string]> {
+  const isPath = typeof source === "string" && source !== "" && !/[\r\n]/.test(source);
+  return isPath ? [await readInput(source), source] : [Buffer.from(source), "the input"];
+}
+
+/** Boots the kernel in QEMU. Rejects with a `TspciError` where the CLI would exit with 2 or 3. */
+export async function scan(options: ScanOptions = {}): Promise<Result> {
+  return resultOf(await scanInQemu({ ...options, format: "json" }));
+}
+
+/** Runs the driver on the output of `lspci -xxxx`, given as text, as bytes or by the path of its file. */
+export async function replay(dump: string | Uint8Array, options: ReplayOptions = {}): Promise<Result> {
+  return resultOf(replayDump(...(await contentsOf(dump)), { ...options, format: "json" }));
+}
+
+/** Reads a JSON snapshot or a dump, given like the dump of `replay`. */
+export async function load(source: string | Uint8Array): Promise<Report> {
+  return reportIn(...(await contentsOf(source)));
+}
+
+/** What changed from one report to the other; empty if nothing did. */
+export function diff(before: Report, after: Report, options: DiffOptions = {}): Change[] {
+  const reports = [checkSnapshot(before, "the first report"), checkSnapshot(after, "the second report")] as const;
+  return compareReports(...reports, options.exact ?? false);
+}
