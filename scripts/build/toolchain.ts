@@ -1,0 +1,70 @@
+// The steps from TypeScript to a bootable kernel. `make` runs them one by one, and `--driver` all together.
+
+import { spawnSync } from "node:child_process";
+import { readdirSync, rmSync } from "node:fs";
+import { createRequire } from "node:module";
+import { dirname, join } from "node:path";
+import { badInput } from "../failure.ts";
+import { ROOT } from "../paths.ts";
+
+const STEP_LIMIT_MS = 600_000;
+
+const WASM_FEATURES = ["bulk-memory", "sign-ext", "nontrapping-float-to-int", "mutable-globals"];
+
+const C_FLAGS = [
+  ...["-m64", "-march=x86-64", "-std=gnu11", "-ffreestanding", "-fno-pic", "-fno-pie"],
+  // An interrupt pushes its frame right below the stack pointer.
+  "-mno-red-zone",
+  ...["-fno-stack-protector", "-fcf-protection=none", "-fno-asynchronous-unwind-tables", "-U_FORTIFY_SOURCE"],
+  // wasm's semantics: loads of any type alias, calls use up stack, and floating point sets no errno.
+  ...["-fno-strict-aliasing", "-fno-optimize-sibling-calls", "-fno-math-errno"],
+  // Vector code is slow under emulation, and libc.c's loops must not become calls to themselves.
+  ...["-fno-tree-vectorize", "-fno-tree-loop-distribute-patterns"],
+  `-I${join(ROOT, "boot/include")}`,
+];
+
+function run(command: string, args: string[]): void {
+  const result = spawnSync(command, args, { encoding: "utf8", timeout: STEP_LIMIT_MS, maxBuffer: 1 << 26 });
+  if (result.error) throw badInput(`cannot run ${command}, which building a kernel needs: ${result.error.message}`);
+  if (result.status !== 0) throw badInput(`${command} failed:\n${result.stderr.trimEnd()}`);
+}
+
+function runPackaged(name: string, tool: string, args: string[]): void {
+  const folder = dirname(createRequire(import.meta.url).resolve(name));
+  run(process.execPath, [join(folder, "bin", tool), ...args]);
+}
+
+/** On a host that is not x86-64, TSPCI_CROSS names the prefix of a cross toolchain, such as `x86_64-linux-gnu-`. */
+function gnuTool(name: string): string {
+  return `${process.env.TSPCI_CROSS ?? ""}${name}`;
+}
+
+/** Runs the top-level code now and stores its result, so that no boot spends time on building register tables. */
+export function preinitialize(wasm: string, output: string): void {
+  const features = WASM_FEATURES.map((feature) => `--enable-${feature}`);
+  const start = ["--ctors=initialize", "--kept-exports=initialize"];
+  runPackaged("binaryen", "wasm-ctor-eval", [wasm, ...start, ...features, "-g", "-o", output]);
+}
+
+/** Writes tspci.c and tspci.h into `folder`. */
+export function translateToC(wasm: string, folder: string): void {
+  runPackaged("wabt", "wasm2c", [wasm, "-n", "tspci", "-o", join(folder, "tspci.c")]);
+}
+
+/** `folder` holds tspci.h. */
+export function compileC(source: string, object: string, folder: string, optimization: string): void {
+  run(gnuTool("gcc"), [...C_FLAGS, optimization, `-I${folder}`, "-c", source, "-o", object]);
+}
+
+export function filesIn(folder: string, ending: string): string[] {
+  const names = readdirSync(folder).filter((name) => name.endsWith(ending));
+  return names.sort().map((name) => join(folder, name));
+}
+
+/** QEMU's -kernel takes Multiboot only in a 32-bit ELF file. The 64-bit one beside it has the symbols. */
+export function link(objects: string[], output: string, withSymbols: string): void {
+  rmSync(output, { force: true });
+  const script = join(ROOT, "boot/link.ld");
+  run(gnuTool("ld"), ["-m", "elf_x86_64", "-n", "-z", "noexecstack", "-T", script, ...objects, "-o", withSymbols]);
+  run(gnuTool("objcopy"), ["--strip-all", "-O", "elf32-i386", withSymbols, output]);
+}
