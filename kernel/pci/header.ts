@@ -145,6 +145,10 @@ const CARDBUS_CONTROL = new Register("bridgeControl", 0x3e, 16, [
 ]);
 const CARDBUS_LEGACY_MODE = new Register("legacyMode", 0x44, 32, [hexadecimal("legacyModeBase", 0, 31)]);
 
+export function isBridgeHeader(view: View): bool {
+  return (view.config.read8(HEADER_TYPE_OFFSET) & ~MULTIFUNCTION) === HeaderType.Bridge;
+}
+
 export function showHeader(view: View, type: u32): void {
   view.nest(COMMAND);
   view.nest(STATUS);

@@ -14,11 +14,16 @@ export enum Notation {
 
 export type Conversion = (raw: u64) => u64;
 
+/** What the conversion of a decimal field gives for an encoding without a meaning. */
+export const RESERVED: u64 = u64.MAX_VALUE;
+
 const NO_NAMES: string[] = [];
 
 export class Field {
   /** The field's bits, in place. */
   mask: u64;
+  /** Unless 0: the field is reported only while one of these bits of its register is set. */
+  condition: u64 = 0;
 
   constructor(
     public name: string,
@@ -30,6 +35,12 @@ export class Field {
     public conversion: Conversion | null = null,
   ) {
     this.mask = (u64.MAX_VALUE >> u64(63 - high + low)) << u64(low);
+  }
+
+  /** For a field that has a meaning only while `other`, in the same register, is not zero. */
+  when(other: Field): Field {
+    this.condition = other.mask;
+    return this;
   }
 
   /** The field's bits, moved down to bit 0. */
@@ -80,6 +91,23 @@ export function set(name: string, low: u32, names: string[]): Field {
   return new Field(name, low, low + names.length - 1, Notation.Set, names);
 }
 
+/** A set whose members lie scattered over a register. It costs the report only the names of those that are set. */
+export function flags(members: Field[], name: string = "flags"): Field {
+  const names: string[] = [];
+  for (let i = 0; i < members.length; i++) {
+    while (u32(names.length) <= members[i].low) names.push("");
+    names[members[i].low] = members[i].name;
+  }
+  return set(name, 0, names);
+}
+
+/** The upper bits of an address or offset, which stay in place. */
+export function aligned(name: string, low: u32, high: u32): Field {
+  const field = hexadecimal(name, low, high);
+  field.low = 0;
+  return field;
+}
+
 export function plusOne(raw: u64): u64 {
   return raw + 1;
 }
@@ -116,4 +144,18 @@ export class Register {
   write(config: ConfigSpace, base: u32, value: u32): void {
     config.write(base + this.offset, this.bits / 8, value);
   }
+}
+
+/** A register that is one number. */
+export function decimalRegister(name: string, offset: u32, bits: u32): Register {
+  return new Register(name, offset, bits, [decimal(name, 0, bits - 1)]);
+}
+
+export function hexRegister(name: string, offset: u32, bits: u32): Register {
+  return new Register(name, offset, bits, [hexadecimal(name, 0, bits - 1)]);
+}
+
+/** A register that is one set. */
+export function setRegister(name: string, offset: u32, bits: u32, names: string[]): Register {
+  return new Register(name, offset, bits, [set(name, 0, names)]);
 }

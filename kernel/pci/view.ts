@@ -1,7 +1,8 @@
 // How a register description reaches a report: a View reads the registers, a FieldSink renders their fields.
 
+import { STANDARD_SIZE } from "./access";
 import { ConfigSpace } from "./config";
-import { Field, Notation, Register } from "./register";
+import { Field, Notation, RESERVED, Register } from "./register";
 
 export abstract class FieldSink {
   /** Fields that belong together. Unless `nested`, JSON merges them into the enclosing object. */
@@ -29,8 +30,14 @@ export class View {
     public sink: FieldSink,
   ) {}
 
+  /** Whether the register was captured. A standard capability cannot reach into extended config space. */
+  has(register: Register, shift: u32 = 0): bool {
+    const end = this.base + shift + register.offset + register.bits / 8;
+    return end <= this.config.length && (this.base >= STANDARD_SIZE || end <= STANDARD_SIZE);
+  }
+
   read(register: Register, shift: u32 = 0): u64 {
-    return register.read(this.config, this.base + shift);
+    return this.has(register, shift) ? register.read(this.config, this.base + shift) : 0;
   }
 
   /** Reports a register's fields next to those of its neighbours. */
@@ -43,6 +50,11 @@ export class View {
     this.report(register, shift, true);
   }
 
+  /** Like `nest`, but leaves out the `absent` bits, which this kind of function does not have. */
+  nestWithout(register: Register, absent: u64): void {
+    this.report(register, 0, true, absent);
+  }
+
   showAll(registers: Register[], shift: u32 = 0): void {
     for (let i = 0; i < registers.length; i++) this.show(registers[i], shift);
   }
@@ -51,10 +63,10 @@ export class View {
     for (let i = 0; i < registers.length; i++) this.nest(registers[i], shift);
   }
 
-  /** Reports `count` entries, `stride` bytes apart, that have the same registers. */
+  /** Reports `count` entries, `stride` bytes apart, that have the same registers. It ends where config space does. */
   list(name: string, registers: Register[], count: u32, stride: u32, shift: u32 = 0): void {
     this.sink.beginList(name);
-    for (let i: u32 = 0; i < count; i++) {
+    for (let i: u32 = 0; i < count && this.has(registers[0], shift + i * stride); i++) {
       this.sink.beginEntry(name, i);
       this.showAll(registers, shift + i * stride);
       this.sink.endEntry();
@@ -66,20 +78,24 @@ export class View {
     const sink = this.sink;
     const value = field.value(register);
     if (field.notation === Notation.Flag) sink.flag(field.name, value !== 0);
-    else if (field.notation === Notation.Decimal) sink.decimal(field.name, value);
+    else if (field.notation === Notation.Decimal && value !== RESERVED) sink.decimal(field.name, value);
     else if (field.notation === Notation.Hex) sink.hexadecimal(field.name, value);
     else if (field.notation === Notation.Set) sink.set(field.name, value, field.names);
     else sink.text(field.name, field.choiceName(register));
   }
 
-  private report(register: Register, shift: u32, nested: bool): void {
-    if (!this.config.has(this.base + shift + register.offset, register.bits / 8)) {
+  private report(register: Register, shift: u32, nested: bool, absent: u64 = 0): void {
+    if (!this.has(register, shift)) {
       this.sink.notCaptured(register.name);
       return;
     }
-    const value = this.read(register, shift);
+    const value = this.read(register, shift) & ~absent;
     this.sink.beginGroup(register.name, nested);
-    for (let i = 0; i < register.fields.length; i++) this.field(register.fields[i], value);
+    for (let i = 0; i < register.fields.length; i++) {
+      const field = register.fields[i];
+      const meaningful = field.condition === 0 || (value & field.condition) !== 0;
+      if (meaningful && field.isSet(~absent)) this.field(field, value);
+    }
     this.sink.endGroup(nested);
   }
 }
