@@ -1,6 +1,7 @@
 // The Link registers of the PCI Express capability.
 
-import { choice, decimal, Register } from "../register";
+import { choice, decimal, flag, flags, Register, set } from "../register";
+import { L0S_LATENCIES, L1_LATENCIES } from "./units";
 
 export const LINK_SPEED = choice("speed", 0, 3, [
   "unknown",
@@ -13,8 +14,89 @@ export const LINK_SPEED = choice("speed", 0, 3, [
   "128GT/s",
 ]);
 export const LINK_WIDTH = decimal("width", 4, 9);
-export const LINK_CAPABILITIES = new Register("linkCapabilities", 0x0c, 32, [LINK_SPEED, LINK_WIDTH]);
-export const LINK_STATUS = new Register("linkStatus", 0x12, 16, [LINK_SPEED, LINK_WIDTH]);
+
+const ASPM_STATES: string[] = ["L0s", "L1"];
+export const LINK_CAPABILITIES = new Register("linkCapabilities", 0x0c, 32, [
+  LINK_SPEED,
+  LINK_WIDTH,
+  decimal("port", 24, 31),
+  set("aspm", 10, ASPM_STATES),
+  choice("l0sExitLatency", 12, 14, L0S_LATENCIES).when(flag("L0s", 10)),
+  choice("l1ExitLatency", 15, 17, L1_LATENCIES).when(flag("L1", 11)),
+  set("flags", 18, ["clockPm", "surpriseDown", "activeReporting", "bandwidthNotification", "aspmOptionality"]),
+]);
+
+export const COMPLETION_BOUNDARY = decimal("rcbBytes", 3, 3, (raw: u64): u64 => u64(64) << raw);
+export const LINK_CONTROL = new Register("linkControl", 0x10, 16, [
+  set("aspm", 0, ASPM_STATES),
+  COMPLETION_BOUNDARY,
+  flags([
+    flag("disabled", 4),
+    flag("commonClock", 6),
+    flag("extendedSynch", 7),
+    flag("clockPm", 8),
+    flag("autonomousWidthDisable", 9),
+    flag("bandwidthInterrupt", 10),
+    flag("autonomousBandwidthInterrupt", 11),
+    flag("srisClocking", 12),
+    flag("flitModeDisable", 13),
+  ]),
+]);
+
+export const LINK_STATUS = new Register("linkStatus", 0x12, 16, [
+  LINK_SPEED,
+  LINK_WIDTH,
+  set("flags", 10, [
+    "trainingError",
+    "training",
+    "slotClock",
+    "active",
+    "bandwidthChanged",
+    "autonomousBandwidthChanged",
+  ]),
+]);
+
+export const LINK_CAPABILITIES_2 = new Register("linkCapabilities2", 0x2c, 32, [
+  set("speeds", 1, LINK_SPEED.names.slice(1)),
+  flags([flag("crosslink", 8), flag("retimerDetect", 23), flag("twoRetimersDetect", 24), flag("drs", 31)]),
+]);
+
+const DEEMPHASIS: string[] = ["-6dB", "-3.5dB"];
+export const SELECTED_DEEMPHASIS = choice("deemphasis", 6, 6, DEEMPHASIS);
+const TRANSMIT_MARGIN = decimal("transmitMargin", 7, 9);
+const COMPLIANCE_PRESET = decimal("compliancePreset", 12, 15);
+export const LINK_CONTROL_2 = new Register("linkControl2", 0x30, 16, [
+  // A component that has only the lowest speed may wire this field to 0.
+  choice("targetSpeed", 0, 3, ["2.5GT/s"].concat(LINK_SPEED.names.slice(1))),
+  SELECTED_DEEMPHASIS,
+  TRANSMIT_MARGIN.when(TRANSMIT_MARGIN),
+  COMPLIANCE_PRESET.when(COMPLIANCE_PRESET),
+  flags([
+    flag("enterCompliance", 4),
+    flag("autonomousSpeedDisable", 5),
+    flag("enterModifiedCompliance", 10),
+    flag("complianceSos", 11),
+  ]),
+]);
+
+/** Each speed from 8 GT/s on has these five status bits. */
+export const EQUALIZATION: string[] = ["complete", "phase1", "phase2", "phase3", "requested"];
+const CROSSLINK = choice("crosslink", 8, 9, ["", "upstream", "downstream", "incomplete"]);
+const COMPONENT_PRESENCE = choice("downstreamComponent", 12, 14, [
+  "",
+  "absent",
+  "presentLinkDown",
+  "",
+  "present",
+  "ready",
+]);
+export const LINK_STATUS_2 = new Register("linkStatus2", 0x32, 16, [
+  choice("deemphasis", 0, 0, DEEMPHASIS),
+  set("equalization", 1, EQUALIZATION),
+  CROSSLINK.when(CROSSLINK),
+  COMPONENT_PRESENCE.when(COMPONENT_PRESENCE),
+  flags([flag("retimer", 6), flag("twoRetimers", 7), flag("flitMode", 10), flag("drsReceived", 15)]),
+]);
 
 /** Such as `8GT/s x4`, from Link Capabilities or Link Status. */
 export function linkText(register: u64): string {

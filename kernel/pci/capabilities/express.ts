@@ -1,5 +1,6 @@
 // PCI Express (ID 0x10): what kind of port a function is, and so which registers it has.
 
+import { ConfigSpace } from "../config";
 import { PciFunction } from "../model";
 import { choice, decimal, flag, Register } from "../register";
 import { CapabilityId } from "./ids";
@@ -37,6 +38,7 @@ export const EXPRESS_CAPABILITIES = new Register("capabilities", 0x02, 16, [
   PORT_TYPE,
   HAS_SLOT,
   decimal("interruptMessage", 9, 13),
+  flag("flitMode", 15),
 ]);
 
 /** A register of the function's PCI Express capability; 0 if it has none. */
@@ -53,6 +55,27 @@ export function readExpress2(func: PciFunction, register: Register): u64 {
 export function portTypeOf(func: PciFunction): PortType {
   if (func.findCapability(CapabilityId.Express) === 0) return PortType.NotExpress;
   return PORT_TYPE.raw(readExpress(func, EXPRESS_CAPABILITIES));
+}
+
+const FIRST_CAPABILITY: u32 = 0x34;
+const MOST_STANDARD_CAPABILITIES = 48;
+
+/** For the decoder of an extended capability, which sees only config space. The walk has read these bytes already. */
+export function portTypeIn(config: ConfigSpace): PortType {
+  let offset = config.read8(FIRST_CAPABILITY) & 0xfc;
+  for (let i = 0; i < MOST_STANDARD_CAPABILITIES && offset !== 0; i++) {
+    if (config.read8(offset) === CapabilityId.Express) return PORT_TYPE.raw(EXPRESS_CAPABILITIES.read(config, offset));
+    offset = config.read8(offset + 1) & 0xfc;
+  }
+  return PortType.NotExpress;
+}
+
+export function isEndpoint(type: PortType): bool {
+  return type === PortType.Endpoint || type === PortType.LegacyEndpoint || type === PortType.Integrated;
+}
+
+export function hasRootRegisters(type: PortType): bool {
+  return type === PortType.RootPort || type === PortType.EventCollector;
 }
 
 /** Whether a link, with one device at its far end, lies below this kind of port. */

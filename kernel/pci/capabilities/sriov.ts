@@ -1,17 +1,81 @@
 // Single Root I/O Virtualization (extended ID 0x10).
 
-import { decimal, flag, hexadecimal, Register } from "../register";
+import { aligned, choice, decimal, decimalRegister, flag, hexadecimal, Register, setRegister } from "../register";
+import { View } from "../view";
+import { sizeNames } from "./units";
 
 export const VF_ENABLED = flag("enabled", 0);
 export const VF_MEMORY_SPACE = flag("memorySpace", 3);
 export const ARI_HIERARCHY = flag("ariHierarchy", 4);
-export const SRIOV_CONTROL = new Register("control", 0x08, 16, [VF_ENABLED, VF_MEMORY_SPACE, ARI_HIERARCHY]);
+export const SRIOV_CONTROL = new Register("control", 0x08, 16, [
+  VF_ENABLED,
+  flag("migration", 1),
+  flag("migrationInterrupt", 2),
+  VF_MEMORY_SPACE,
+  ARI_HIERARCHY,
+  flag("tag10Requester", 5),
+]);
 
 export const TOTAL_VFS = new Register("totalVfs", 0x0e, 16, [decimal("totalVfs", 0, 15)]);
 export const NUMBER_OF_VFS = new Register("numVfs", 0x10, 16, [decimal("numVfs", 0, 15)]);
 export const FIRST_VF_OFFSET = new Register("firstVfOffset", 0x14, 16, [decimal("firstVfOffset", 0, 15)]);
 export const VF_STRIDE = new Register("vfStride", 0x16, 16, [decimal("vfStride", 0, 15)]);
 export const VF_DEVICE_ID = new Register("vfDeviceId", 0x1a, 16, [hexadecimal("vfDeviceId", 0, 15)]);
-export const SYSTEM_PAGE_SIZE = new Register("systemPageSize", 0x20, 32, [hexadecimal("systemPageSize", 0, 31)]);
+export const SYSTEM_PAGE_SIZE = new Register("systemPageSize", 0x20, 32, [
+  hexadecimal("systemPageSize", 0, 31, (pages: u64): u64 => pages << 12),
+]);
 export const FIRST_VF_BAR: u32 = 0x24;
 export const VF_BAR_COUNT: u32 = 6;
+
+const MIGRATION = flag("migration", 0);
+const CAPABILITIES = new Register("capabilities", 0x04, 32, [
+  MIGRATION,
+  flag("ariHierarchyPreserved", 1),
+  flag("tag10Requester", 2),
+  decimal("interruptMessage", 21, 31),
+]);
+const STATUS = new Register("status", 0x0a, 16, [MIGRATION]);
+const NUMBERS: Register[] = [
+  decimalRegister("initialVfs", 0x0c, 16),
+  TOTAL_VFS,
+  NUMBER_OF_VFS,
+  decimalRegister("dependencyLink", 0x12, 8),
+  FIRST_VF_OFFSET,
+  VF_STRIDE,
+  VF_DEVICE_ID,
+  setRegister("supportedPageSizes", 0x1c, 32, sizeNames(12, 43)),
+  SYSTEM_PAGE_SIZE,
+];
+const MIGRATION_STATE = new Register("migrationState", 0x3c, 32, [decimal("bar", 0, 2), aligned("offset", 3, 31)]);
+
+const BAR_KIND = choice("kind", 1, 2, ["mem32", "mem1m", "mem64"]);
+const BAR_KIND_64: u32 = 2;
+const PREFETCHABLE = flag("prefetchable", 3);
+const NARROW_BAR = new Register("bar", FIRST_VF_BAR, 32, [BAR_KIND, PREFETCHABLE, aligned("address", 4, 31)]);
+const WIDE_BAR = new Register("bar", FIRST_VF_BAR, 64, [BAR_KIND, PREFETCHABLE, aligned("address", 4, 63)]);
+
+/** Sizing takes writes, so it is virtual.ts's job, and a register that reads 0 counts as unused here. */
+function showBars(view: View): void {
+  const sink = view.sink;
+  sink.beginList("vfBars");
+  for (let index: u32 = 0, entry: u32 = 0; index < VF_BAR_COUNT; index++) {
+    const value = view.read(NARROW_BAR, 4 * index);
+    if (value === 0 || value === u32.MAX_VALUE) continue;
+    const wide = BAR_KIND.raw(value) === BAR_KIND_64 && index + 1 < VF_BAR_COUNT;
+    sink.beginEntry("vfBars", entry++);
+    sink.decimal("index", index);
+    view.show(wide ? WIDE_BAR : NARROW_BAR, 4 * index);
+    sink.endEntry();
+    if (wide) index++;
+  }
+  sink.endList();
+}
+
+export function showSrIov(view: View): void {
+  view.nest(CAPABILITIES);
+  view.nest(SRIOV_CONTROL);
+  view.nest(STATUS);
+  view.showAll(NUMBERS);
+  showBars(view);
+  view.nest(MIGRATION_STATE);
+}

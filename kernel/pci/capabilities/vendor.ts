@@ -1,6 +1,9 @@
-// Vendor-specific capabilities (ID 0x09), with the layouts of virtio and of QEMU's bridges.
+// Vendor-specific capabilities (ID 0x09), with the layouts of virtio and of QEMU's bridges, and the headers of the two
+// extended kinds (extended IDs 0x0b and 0x23).
 
-import { choice, decimal, hexadecimal, Register } from "../register";
+import { ID_OFFSET, isBridgeHeader } from "../header";
+import { choice, decimal, decimalRegister, hexadecimal, hexRegister, Register } from "../register";
+import { View } from "../view";
 
 export const VENDOR_LENGTH = new Register("length", 0x02, 8, [decimal("length", 0, 7)]);
 
@@ -10,10 +13,12 @@ export enum VirtioStructure {
   Common = 1,
   Notify = 2,
   Isr = 3,
+  SharedMemory = 8,
+  Vendor = 9,
 }
 
 export const VIRTIO_TYPE = new Register("type", 0x03, 8, [
-  choice("type", 0, 7, ["", "common", "notify", "isr", "device", "pciConfig"]),
+  choice("type", 0, 7, ["", "common", "notify", "isr", "device", "pciConfig", "", "", "sharedMemory", "vendor"]),
 ]);
 export const VIRTIO_BAR = new Register("bar", 0x04, 8, [decimal("bar", 0, 7)]);
 export const VIRTIO_OFFSET = new Register("offset", 0x08, 32, [hexadecimal("offset", 0, 31)]);
@@ -31,3 +36,83 @@ export const RESERVE_IO = new Register("io", 0x08, 64, [hexadecimal("io", 0, 63)
 export const RESERVE_MEMORY = new Register("memory", 0x10, 32, [hexadecimal("memory", 0, 31)]);
 export const RESERVE_PREFETCHABLE_32 = new Register("prefetchable32", 0x14, 32, [hexadecimal("prefetchable32", 0, 31)]);
 export const RESERVE_PREFETCHABLE_64 = new Register("prefetchable64", 0x18, 64, [hexadecimal("prefetchable64", 0, 63)]);
+
+const FIRST_VIRTIO_DEVICE: u32 = 0x1000;
+const LAST_VIRTIO_DEVICE: u32 = 0x107f;
+const SHORTEST_VIRTIO_LENGTH: u64 = 8;
+const VIRTIO_LENGTH: u64 = 16;
+const VIRTIO_ID = decimalRegister("id", 0x05, 8);
+const VIRTIO_VENDOR_ID = hexRegister("vendorId", 0x04, 16);
+/** The upper halves of a shared memory region's offset and size. */
+const VIRTIO_UPPER = hexRegister("upper", 0x10, 64);
+
+const RESERVE_LENGTH: u64 = 32;
+const RESERVES: Register[] = [
+  RESERVE_BUSES,
+  RESERVE_IO,
+  RESERVE_MEMORY,
+  RESERVE_PREFETCHABLE_32,
+  RESERVE_PREFETCHABLE_64,
+];
+
+function showSharedMemory(view: View): void {
+  const upper = view.read(VIRTIO_UPPER);
+  view.sink.beginGroup("region", false);
+  view.sink.hexadecimal(VIRTIO_OFFSET.name, view.read(VIRTIO_OFFSET) | (upper << 32));
+  view.sink.hexadecimal(VIRTIO_SIZE.name, view.read(VIRTIO_SIZE) | ((upper >> 32) << 32));
+  view.sink.endGroup(false);
+}
+
+/** The data window of type `pciConfig` is never read, since that would read the device's own registers. */
+function showVirtio(view: View, length: u64): void {
+  const type = u32(view.read(VIRTIO_TYPE));
+  view.show(VIRTIO_TYPE);
+  if (type === VirtioStructure.Vendor) view.show(VIRTIO_VENDOR_ID);
+  if (type === VirtioStructure.Vendor || length < VIRTIO_LENGTH) return;
+  view.show(VIRTIO_BAR);
+  if (type === VirtioStructure.SharedMemory) view.show(VIRTIO_ID);
+  if (type === VirtioStructure.SharedMemory && length >= VIRTIO_LENGTH + 8) {
+    if (view.has(VIRTIO_UPPER)) showSharedMemory(view);
+    else view.sink.notCaptured("region");
+    return;
+  }
+  view.show(VIRTIO_OFFSET);
+  view.show(VIRTIO_SIZE);
+  if (type === VirtioStructure.Notify && length >= VIRTIO_LENGTH + 4) view.show(VIRTIO_NOTIFY_MULTIPLIER);
+}
+
+function showReserves(view: View): void {
+  view.show(QEMU_TYPE);
+  for (let i = 0; i < RESERVES.length; i++) {
+    if (view.read(RESERVES[i]) !== RESERVES[i].fields[0].mask) view.show(RESERVES[i]);
+  }
+}
+
+export function showVendorSpecific(view: View): void {
+  const vendor = view.config.read16(ID_OFFSET);
+  const device = view.config.read16(ID_OFFSET + 2);
+  const length = view.read(VENDOR_LENGTH);
+  view.show(VENDOR_LENGTH);
+  const isVirtio = vendor === VIRTIO_VENDOR && device >= FIRST_VIRTIO_DEVICE && device <= LAST_VIRTIO_DEVICE;
+  if (isVirtio && length >= SHORTEST_VIRTIO_LENGTH) showVirtio(view, length);
+  const isQemuBridge = vendor === QEMU_VENDOR && isBridgeHeader(view);
+  if (isQemuBridge && length >= RESERVE_LENGTH && view.read(QEMU_TYPE) === QEMU_RESOURCE_RESERVE) showReserves(view);
+}
+
+const REVISION = decimal("revision", 16, 19);
+const LENGTH = decimal("length", 20, 31);
+const EXTENDED_HEADER = new Register("header", 0x04, 32, [hexadecimal("id", 0, 15), REVISION, LENGTH]);
+const DESIGNATED_HEADER = new Register("header", 0x04, 64, [
+  hexadecimal("vendorId", 0, 15),
+  hexadecimal("id", 32, 47),
+  REVISION,
+  LENGTH,
+]);
+
+export function showVendorExtended(view: View): void {
+  view.show(EXTENDED_HEADER);
+}
+
+export function showDesignatedVendor(view: View): void {
+  view.show(DESIGNATED_HEADER);
+}
