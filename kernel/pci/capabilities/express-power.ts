@@ -9,7 +9,8 @@ const BUDGET: Register[] = [
   decimalRegister("dataSelect", 0x04, 8),
 ];
 const BUDGET_DATA = new Register("data", 0x08, 32, [
-  decimal("powerMw", 0, 9, milliwatts),
+  // Unlike a slot's limit, these encodings end at 300 W.
+  decimal("powerMw", 0, 9, (raw: u64): u64 => (raw > 0xf2 && raw <= 0xff ? RESERVED : milliwatts(raw))),
   choice("state", 13, 14, ["D0", "D1", "D2", "D3"]),
   decimal("substate", 10, 12),
   choice("type", 15, 17, [

@@ -1,4 +1,4 @@
-// Data Object Exchange (extended ID 0x2e), which carries attestation and keys, and Integrity and Data Encryption (0x30).
+// Data Object Exchange (extended ID 0x2e), which carries keys, and Integrity and Data Encryption (0x30).
 
 import {
   choice,
