@@ -1,3 +1,4 @@
+import { runSelfTests } from "./drivers/selftest";
 import { discoverTables, powerTimerPort } from "./firmware/acpi";
 import { readMcfg } from "./firmware/mcfg";
 import { usePowerTimer } from "./hw/clock";
@@ -9,6 +10,7 @@ import { reportFirmwareProblems } from "./pci/acpi";
 import { runBuiltInSelfTests } from "./pci/bist";
 import { checkAddresses } from "./pci/diagnose/addresses";
 import { checkHealth } from "./pci/diagnose/health";
+import { routeInterrupts } from "./pci/interrupts/routing";
 import { scan } from "./pci/scan";
 import { Report } from "./report/report";
 import { prepareRefusal, prepareReport, writeReport, writeSnapshot } from "./report/write";
@@ -30,6 +32,8 @@ function run(options: Options): Status {
   checkAddresses(machine);
   checkHealth(machine);
 
+  routeInterrupts(machine, options.irq);
+  if (options.selftest) runSelfTests(machine, options.selector.select(machine.functions), options.irq);
   if (options.bist) runBuiltInSelfTests(machine, options.selector.select(machine.functions));
   reportFirmwareProblems();
 

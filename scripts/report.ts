@@ -60,6 +60,8 @@ export interface Interrupt {
   line: number;
   /** Present once the pin is routed. */
   gsi?: number;
+  trigger?: "level" | "edge";
+  polarity?: "high" | "low";
   source?: "acpi" | "mp" | "line" | "msi" | "msix";
   delivery?: "pic" | "ioapic" | "msi" | "msix";
 }

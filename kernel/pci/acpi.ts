@@ -4,6 +4,7 @@ import { definitionBlocks, tableProblems } from "../firmware/acpi";
 import { ConfigRegions, Namespace, RootBridge } from "../firmware/namespace";
 import { readConfig, writeConfig } from "./access";
 import { NO_ADDRESS, report, Severity } from "./findings";
+import { Machine } from "./model";
 
 class ConfigAccess extends ConfigRegions {
   read(address: u64, offset: u32, bytes: u32): u32 {
@@ -38,6 +39,23 @@ export function listedRoots(): RootBridge[] {
 export function findListedRoot(roots: RootBridge[], segment: u32, bus: u32): RootBridge | null {
   for (let i = 0; i < roots.length; i++) if (roots[i].segment === segment && roots[i].firstBus === bus) return roots[i];
   return null;
+}
+
+let selectedModel: i32 = -1;
+
+/** The namespace, ready to tell routes to the I/O APICs or to the PIC. From now on firmware may write to the machine. */
+export function routingNamespace(machine: Machine, apic: bool): Namespace | null {
+  const acpi = acpiNamespace();
+  if (acpi === null || selectedModel === i32(apic)) return acpi;
+  selectedModel = i32(apic);
+  acpi.allowWrites = true;
+  acpi.selectInterruptModel(apic);
+  // An incomplete list of roots was of no use to the scan, but the routing tables of those in it are good.
+  for (let i = 0; i < machine.roots.length; i++) {
+    const root = machine.roots[i];
+    if (root.firmware === null) root.firmware = findListedRoot(acpi.knownRootBridges(), root.segment, root.bus);
+  }
+  return acpi;
 }
 
 export function reportFirmwareProblems(): void {

@@ -98,6 +98,9 @@ export enum Delivery {
   MsiX,
 }
 
+/** In the order of the enum. */
+export const DELIVERIES: StaticArray<string> = ["pic", "ioapic", "msi", "msix"];
+
 /** Who said so. */
 export enum RouteSource {
   Acpi,

@@ -6,14 +6,14 @@ import { Address } from "../pci/address";
 import { typeOf } from "../pci/capabilities/catalog";
 import { Finding, NO_ADDRESS } from "../pci/findings";
 import { showHeader } from "../pci/header";
-import { Bar, Bridge, Capability, Check, PciFunction } from "../pci/model";
+import { Bar, Bridge, Capability, Check, DELIVERIES, PciFunction } from "../pci/model";
 import { subsystemOf } from "../pci/subsystem";
 import { View } from "../pci/view";
 import { className, interfaceName } from "./classes";
 import { JsonStream } from "./json-stream";
 import { deviceName, vendorName } from "./names";
 import { Report } from "./report";
-import { DELIVERIES, PINS, ROUTE_SOURCES, SEVERITIES, writeAddress } from "./words";
+import { PINS, ROUTE_SOURCES, SEVERITIES, writeAddress } from "./words";
 
 const SCHEMA: u64 = 1;
 // Each list is in the order of its enum.
@@ -126,7 +126,11 @@ function writeInterrupt(func: PciFunction): void {
   else json.text("pin", PINS[func.interruptPin]);
   json.decimal("line", func.interruptLine);
   if (route !== null) {
-    if (route.usesPin) json.decimal("gsi", route.gsi);
+    if (route.usesPin) {
+      json.decimal("gsi", route.gsi);
+      json.text("trigger", route.level ? "level" : "edge");
+      json.text("polarity", route.activeLow ? "low" : "high");
+    }
     json.text("source", route.usesPin ? ROUTE_SOURCES[route.source] : DELIVERIES[route.delivery]);
     json.text("delivery", DELIVERIES[route.delivery]);
   }

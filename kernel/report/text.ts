@@ -6,14 +6,14 @@ import { EXPRESS_CAPABILITIES, hasLink, PORT_TYPE, portTypeOf, readExpress } fro
 import { LINK_STATUS, LINK_WIDTH, linkText } from "../pci/capabilities/express-link";
 import { CapabilityId } from "../pci/capabilities/ids";
 import { showHeader } from "../pci/header";
-import { Bar, BarKind, Bridge, Capability, PciFunction } from "../pci/model";
+import { Bar, BarKind, Bridge, Capability, DELIVERIES, PciFunction } from "../pci/model";
 import { subsystemOf } from "../pci/subsystem";
 import { View } from "../pci/view";
 import { sizeNumber, sizeUnit } from "../util/size";
 import { vendorName } from "./names";
 import { Report } from "./report";
 import { TextFields } from "./text-fields";
-import { DELIVERIES, PINS, writeAddress, writeHeadline, writeIds, writeOutcome } from "./words";
+import { PINS, writeAddress, writeHeadline, writeIds, writeOutcome } from "./words";
 
 // Each list is in the order of its enum.
 const BAR_WIDTHS: StaticArray<string> = ["", "32-bit", "64-bit", "below 1 MiB"];

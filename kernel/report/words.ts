@@ -10,7 +10,6 @@ import { Report } from "./report";
 
 // Each list is in the order of its enum.
 export const SEVERITIES: StaticArray<string> = ["info", "warning", "error"];
-export const DELIVERIES: StaticArray<string> = ["pic", "ioapic", "msi", "msix"];
 export const ROUTE_SOURCES: StaticArray<string> = ["acpi", "mp", "line"];
 export const PINS: StaticArray<string> = ["", "A", "B", "C", "D"];
 

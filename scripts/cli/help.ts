@@ -30,7 +30,7 @@ Which machine to scan:
   --iso                          boot the ISO instead of the bare kernel
   --uefi                         boot the ISO under OVMF
   --fast                         boot under qboot, with --scan assign
-  --timeout SECONDS              default 60
+  --timeout SECONDS              default 60; 300 with --selftest
   --qemu PATH                    default qemu-system-x86_64
 
   -h, --help    --version

@@ -25,7 +25,7 @@ export interface MachineOptions {
   fast?: boolean;
   /** TypeScript files with drivers to compile into the kernel. Turns `selftest` on. */
   drivers?: string[];
-  /** In seconds. The default is 60. */
+  /** In seconds. The default is 60, and 300 with `selftest`. */
   timeout?: number;
   /** Ends QEMU and rejects the promise. */
   signal?: AbortSignal;
@@ -34,6 +34,8 @@ export interface MachineOptions {
 type AllOptions = KernelOptions & OutputOptions & MachineOptions;
 
 const DEFAULT_TIMEOUT = 60;
+/** QEMU's edu card takes 0.2 s for its DMA, and a machine may have hundreds. */
+const SELFTEST_TIMEOUT = 300;
 const HEADLESS = ["-nodefaults", "-display", "none", "-no-reboot", "-serial", "stdio"];
 const EXIT_DEVICE = ["-device", "isa-debug-exit,iobase=0xf4,iosize=4"];
 
@@ -100,7 +102,7 @@ export async function scanInQemu(given: AllOptions): Promise<Outcome & { remarks
     const run = await runQemu(
       options.qemu ?? "qemu-system-x86_64",
       args,
-      options.timeout ?? DEFAULT_TIMEOUT,
+      options.timeout ?? (options.selftest ? SELFTEST_TIMEOUT : DEFAULT_TIMEOUT),
       options.signal,
     );
     return { ...readLog(run.log), remarks: run.remarks };

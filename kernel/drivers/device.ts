@@ -1,0 +1,149 @@
+import { deadlineAfter, hasPassed } from "../hw/clock";
+import { isAddressable } from "../hw/cpu";
+import { idle } from "../hw/interrupts";
+import { Changes } from "../pci/changes";
+import { BUS_MASTER, COMMAND, IO_SPACE, MEMORY_SPACE } from "../pci/header";
+import { connectInterrupt } from "../pci/interrupts/connect";
+import { IrqMode } from "../pci/interrupts/mode";
+import { DELIVERIES, Machine, PciFunction } from "../pci/model";
+import { PowerState, powerStateOf, setPowerState } from "../pci/power";
+import { Checks } from "./checks";
+import { allocatePages, freePages } from "./dma";
+import { Interrupt, InterruptHandler } from "./interrupt";
+import { Lease, Region } from "./region";
+
+const PORTS: u64 = 0x10000;
+
+let devicesMade: u32 = 0;
+
+/**
+ * One function, as its driver sees it. A request that cannot be met fails a check and returns something harmless, so
+ * a driver needs no error handling of its own.
+ */
+export class Device {
+  private changes: Changes = new Changes();
+  private lease: Lease = new Lease();
+  private interrupt: Interrupt | null = null;
+  private holder: u32 = ++devicesMade;
+  /** The state to return to, or -1 while the driver has not changed it. */
+  private foundIn: i32 = -1;
+
+  constructor(
+    private machine: Machine,
+    /** What the scan found: IDs, class, BARs and capabilities; `func.config` reads and writes config space. */
+    public readonly func: PciFunction,
+    private irqMode: IrqMode,
+    private checks: Checks,
+    /** Bridges are shared, so they stay open until every driver has stopped. */
+    private bridgeChanges: Changes,
+  ) {}
+
+  /** Records an outcome for the report, and returns `passed`. A failed check gives status 1. */
+  check(test: string, passed: bool, detail: string = ""): bool {
+    return this.checks.add(test, passed, detail);
+  }
+
+  /** Wakes the function, and turns its decode on, here and in the bridges above. */
+  enable(): void {
+    if (powerStateOf(this.func) !== PowerState.D0) this.setPowerState(PowerState.D0);
+    this.turnOn(this.usableSpaces());
+  }
+
+  /** Lets the function start DMA, which includes interrupt messages. */
+  enableBusMastering(): void {
+    this.turnOn(BUS_MASTER);
+  }
+
+  /** False if the function lacks that state. BARs and decode survive D3hot; request the interrupt afterwards. */
+  setPowerState(state: PowerState): bool {
+    if (this.foundIn < 0) this.foundIn = powerStateOf(this.func);
+    return setPowerState(this.func, state);
+  }
+
+  /** The registers behind a BAR, in memory or ports. Enables the function. */
+  mapBar(index: u32): Region {
+    const bar = this.func.findBar(index);
+    if (bar === null) return this.refuse("map", `there is no BAR${index}`);
+    if ((this.usableSpaces() & (bar.isIo ? IO_SPACE : MEMORY_SPACE)) === 0) {
+      return this.refuse("map", `BAR${index}, or another in its space, has no address`);
+    }
+    if (bar.isIo ? bar.last >= PORTS : !isAddressable(bar.address, bar.size)) {
+      return this.refuse("map", `BAR${index} lies beyond the CPU's reach`);
+    }
+    this.enable();
+    return new Region(this.checks, this.lease, bar.address, bar.size, bar.isIo);
+  }
+
+  /** Zeroed, page-aligned memory that a device with `addressBits` can reach at the region's `address`. */
+  allocateDma(size: u32, addressBits: u32 = 32): Region {
+    const address = allocatePages(size, this.holder);
+    if (address === 0) return this.refuse("dma", `${size} bytes of DMA memory are not to be had`);
+    if (addressBits < 64 && (address + size - 1) >> u64(addressBits) !== 0) {
+      return this.refuse("dma", `the DMA memory lies beyond the reach of ${addressBits} address bits`);
+    }
+    return new Region(this.checks, this.lease, address, size);
+  }
+
+  /** Connects the interrupt in the way that irq= asks for, or else in the best one. Replaces an earlier request. */
+  requestInterrupt(handler: InterruptHandler, vectors: u32 = 1): Interrupt {
+    this.releaseInterrupt();
+    const interrupt = new Interrupt(handler);
+    this.interrupt = interrupt;
+    if (this.irqMode === IrqMode.None) return interrupt;
+    this.enable();
+    const connection = connectInterrupt(this.machine, this.func, this.irqMode, interrupt, max<u32>(vectors, 1));
+    const route = this.func.route;
+    if (connection === null || route === null) {
+      this.check("interrupt", false, route === null ? "it has no route" : "no vector can be had for it");
+      return interrupt;
+    }
+    if (!route.usesPin) this.enableBusMastering();
+    interrupt.attach(connection, DELIVERIES[route.delivery]);
+    return interrupt;
+  }
+
+  /** Halts for this long. Interrupts are handled meanwhile. */
+  sleep(milliseconds: u32): void {
+    for (const deadline = deadlineAfter(milliseconds); !hasPassed(deadline); ) idle();
+  }
+
+  /** Gives everything back, and restores config space. The kernel does this after the driver's `stop`. */
+  release(): void {
+    this.releaseInterrupt();
+    this.changes.undo();
+    if (this.foundIn >= 0) setPowerState(this.func, this.foundIn);
+    this.foundIn = -1;
+    freePages(this.holder);
+    this.lease.isValid = false;
+    this.lease = new Lease();
+  }
+
+  private releaseInterrupt(): void {
+    if (this.interrupt !== null) this.interrupt!.release();
+    this.interrupt = null;
+  }
+
+  /** With decode on, a BAR without an address would answer at 0. */
+  private usableSpaces(): u32 {
+    let present: u32 = 0;
+    let unassigned: u32 = 0;
+    for (let i = 0; i < this.func.bars.length; i++) {
+      const space = this.func.bars[i].isIo ? IO_SPACE : MEMORY_SPACE;
+      present |= space;
+      if (this.func.bars[i].address === 0) unassigned |= space;
+    }
+    return present & ~unassigned;
+  }
+
+  private turnOn(bits: u32): void {
+    this.changes.update(this.func.config, COMMAND, 0, bits, bits);
+    for (let above = this.func.parent; above !== null; above = above!.parent) {
+      this.bridgeChanges.update(above.config, COMMAND, 0, bits, bits);
+    }
+  }
+
+  private refuse(test: string, reason: string): Region {
+    this.check(test, false, reason);
+    return new Region(this.checks, this.lease, 0, 0);
+  }
+}

@@ -1,0 +1,48 @@
+// Runs the drivers' checks.
+
+import { Changes } from "../pci/changes";
+import { IrqMode } from "../pci/interrupts/mode";
+import { Machine, PciFunction } from "../pci/model";
+import { Checks } from "./checks";
+import { Device } from "./device";
+import { Driver, findDriver } from "./driver";
+import "./edu";
+import "./nvme";
+import "./virtio-rng";
+
+/** Devices are started together, so that they really share lines, but few enough for the vectors and DMA memory. */
+const DEVICES_AT_ONCE: i32 = 16;
+
+class Binding {
+  constructor(
+    public device: Device,
+    public driver: Driver,
+    public checks: Checks,
+  ) {}
+}
+
+function testAndRelease(machine: Machine, bound: Binding[], bridgeChanges: Changes): void {
+  for (let i = 0; i < bound.length; i++) if (!bound[i].checks.hasFailed) bound[i].driver.test();
+  for (let i = 0; i < bound.length; i++) {
+    bound[i].driver.stop();
+    bound[i].device.release();
+    const checks = bound[i].checks.list;
+    for (let j = 0; j < checks.length; j++) machine.checks.push(checks[j]);
+  }
+  bridgeChanges.undo();
+  bound.length = 0;
+}
+
+export function runSelfTests(machine: Machine, functions: PciFunction[], irqMode: IrqMode): void {
+  const bridgeChanges = new Changes();
+  const bound: Binding[] = [];
+  for (let i = 0; i < functions.length; i++) {
+    const registration = findDriver(functions[i]);
+    if (registration === null) continue;
+    const checks = new Checks(functions[i].address, registration.name);
+    const device = new Device(machine, functions[i], irqMode, checks, bridgeChanges);
+    bound.push(new Binding(device, registration.start(device), checks));
+    if (bound.length === DEVICES_AT_ONCE) testAndRelease(machine, bound, bridgeChanges);
+  }
+  testAndRelease(machine, bound, bridgeChanges);
+}

@@ -1,0 +1,64 @@
+// Hands out vectors, and runs their handlers. A handler runs only inside `idle`, never in the midst of other code.
+
+import { waitForInterrupt } from "./cpu";
+import { armWakeUp, endAtLocalApic, hasLocalApic, SPURIOUS_VECTOR, startLocalApic, TIMER_VECTOR } from "./local-apic";
+import { acceptFromPic, endAtPic, maskPic, PIC_FIRST_VECTOR, PIC_INPUTS, startPic } from "./pic";
+import { outb } from "./ports";
+
+const FIRST_FREE_VECTOR: u32 = 0x30;
+
+export abstract class VectorOwner {
+  /** Must silence the source, because the EOI follows. */
+  abstract service(vector: u32): void;
+}
+
+const owners = new StaticArray<VectorOwner | null>(256);
+let started: bool = false;
+let usesLocalApic: bool = false;
+
+/** Without a local APIC, channel 0 of the PIT ends each halt, about every millisecond. */
+function startPitTicks(): void {
+  outb(0x43, 0x34);
+  outb(0x40, 0x00);
+  outb(0x40, 0x05);
+  maskPic(0, false);
+}
+
+export function startInterrupts(): void {
+  if (started) return;
+  started = true;
+  startPic();
+  usesLocalApic = hasLocalApic();
+  if (usesLocalApic) startLocalApic();
+  else startPitTicks();
+}
+
+export function setOwner(first: u32, count: u32, owner: VectorOwner | null): void {
+  for (let vector = first; vector < first + count; vector++) owners[vector] = owner;
+}
+
+/** The first of `count` vectors in a row, or 0. MSI needs the first to be a multiple of their number. */
+export function claimVectors(count: u32, owner: VectorOwner): u32 {
+  for (let first = ((FIRST_FREE_VECTOR + count - 1) / count) * count; first + count <= TIMER_VECTOR; first += count) {
+    let free: u32 = 0;
+    while (free < count && owners[first + free] === null) free++;
+    if (free < count) continue;
+    setOwner(first, count, owner);
+    return first;
+  }
+  return 0;
+}
+
+/** Halts until the next interrupt, which is at most some milliseconds away, and handles it. */
+export function idle(): void {
+  startInterrupts();
+  if (usesLocalApic) armWakeUp();
+  const vector = waitForInterrupt();
+  const irq = vector - PIC_FIRST_VECTOR;
+  const fromPic = irq < PIC_INPUTS;
+  if (fromPic ? !acceptFromPic(irq) : vector === SPURIOUS_VECTOR) return;
+  const owner = owners[vector];
+  if (owner !== null) owner.service(vector);
+  if (fromPic) endAtPic(irq);
+  else endAtLocalApic();
+}

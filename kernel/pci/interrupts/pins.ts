@@ -1,0 +1,129 @@
+// Connects interrupt pins. They are level-triggered and shared, so a line serves every handler on it.
+
+import { claimVectors, setOwner, VectorOwner } from "../../hw/interrupts";
+import { localApicId } from "../../hw/local-apic";
+import { makePicLevelTriggered, maskPic, PIC_FIRST_VECTOR } from "../../hw/pic";
+import { Changes } from "../changes";
+import { report, Severity } from "../findings";
+import { COMMAND, INTERRUPT_DISABLE, INTERRUPT_STATUS, STATUS } from "../header";
+import { Delivery, Machine, PciFunction, Route } from "../model";
+import { Connection, Listener } from "./connection";
+import { disableMessages } from "./messages";
+import { ioApicWiring } from "./routing";
+
+/** This many interrupts in a row that no handler claims are a storm. */
+const STORM_LIMIT: u32 = 100;
+
+class Line extends VectorOwner {
+  users: PinConnection[] = [];
+  private vector: u32 = 0;
+  private unclaimed: u32 = 0;
+  private silenced: Changes = new Changes();
+
+  constructor(
+    private machine: Machine,
+    private route: Route,
+  ) {
+    super();
+  }
+
+  /** False if no vector is free. */
+  open(): bool {
+    const route = this.route;
+    if (route.delivery === Delivery.Pic) {
+      this.vector = PIC_FIRST_VECTOR + route.gsi;
+      setOwner(this.vector, 1, this);
+      makePicLevelTriggered(route.gsi);
+      maskPic(route.gsi, false);
+      return true;
+    }
+    this.vector = claimVectors(1, this);
+    if (this.vector === 0) return false;
+    ioApicWiring().ioApicOf(route.gsi)!.connect(route.gsi, this.vector, localApicId(), route.level, route.activeLow);
+    return true;
+  }
+
+  close(): void {
+    this.mask();
+    this.silenced.undo();
+    setOwner(this.vector, 1, null);
+    lines.delete(this.route.gsi);
+  }
+
+  service(_vector: u32): void {
+    this.unclaimed++;
+    for (let i = 0; i < this.users.length; i++) if (this.users[i].listener.notify(0)) this.unclaimed = 0;
+    if (this.unclaimed === STORM_LIMIT) this.endStorm();
+  }
+
+  private mask(): void {
+    if (this.route.delivery === Delivery.Pic) maskPic(this.route.gsi, true);
+    else ioApicWiring().ioApicOf(this.route.gsi)!.mask(this.route.gsi);
+  }
+
+  /** Masks the culprit where Interrupt Status gives it away, which saves the line for the others. Else the line. */
+  private endStorm(): void {
+    const name = `${this.route.delivery === Delivery.Pic ? "IRQ" : "GSI"} ${this.route.gsi}`;
+    for (let i = 0; i < this.machine.functions.length; i++) {
+      const func = this.machine.functions[i];
+      const route = func.route;
+      if (func.interruptPin === 0 || (route !== null && route.usesPin && route.gsi !== this.route.gsi)) continue;
+      if (!INTERRUPT_STATUS.isSet(STATUS.poll(func.config)) || isPinDisabled(func)) continue;
+      this.silenced.update(func.config, COMMAND, 0, INTERRUPT_DISABLE, INTERRUPT_DISABLE);
+      if (!isPinDisabled(func)) continue;
+      this.unclaimed = 0;
+      const message = `The function asserts its pin and no driver answers, which floods ${name}, so its pin was masked`;
+      report(Severity.Warning, "irq-storm", func.address, message);
+    }
+    if (this.unclaimed === 0) return;
+    this.mask();
+    const message = `${name} keeps firing and no driver answers, so it was masked, and this function's interrupts with it`;
+    for (let i = 0; i < this.users.length; i++)
+      report(Severity.Error, "irq-storm", this.users[i].func.address, message);
+  }
+}
+
+/** The open ones, by GSI. One run uses either the PIC or the I/O APICs. */
+const lines: Map<u32, Line> = new Map();
+
+function isPinDisabled(func: PciFunction): bool {
+  return (COMMAND.read(func.config) & INTERRUPT_DISABLE) !== 0;
+}
+
+class PinConnection extends Connection {
+  changes: Changes = new Changes();
+
+  constructor(
+    public func: PciFunction,
+    public listener: Listener,
+    private line: Line,
+  ) {
+    super();
+  }
+
+  mask(_index: u32, masked: bool): bool {
+    this.changes.update(this.func.config, COMMAND, 0, INTERRUPT_DISABLE, masked ? INTERRUPT_DISABLE : 0);
+    return isPinDisabled(this.func) === masked;
+  }
+
+  disconnect(): void {
+    this.changes.undo();
+    this.line.users.splice(this.line.users.indexOf(this), 1);
+    if (this.line.users.length === 0) this.line.close();
+  }
+}
+
+/** Null if no vector is free. */
+export function connectPin(machine: Machine, func: PciFunction, listener: Listener): Connection | null {
+  const route = func.route!;
+  if (!lines.has(route.gsi)) {
+    const opened = new Line(machine, route);
+    if (!opened.open()) return null;
+    lines.set(route.gsi, opened);
+  }
+  const connection = new PinConnection(func, listener, lines.get(route.gsi));
+  lines.get(route.gsi).users.push(connection);
+  disableMessages(func, connection.changes);
+  connection.mask(0, false);
+  return connection;
+}

@@ -1,0 +1,89 @@
+// Decides how each function's interrupt reaches the CPU. Nothing is connected until a driver asks.
+
+import { readMadt } from "../../firmware/madt";
+import { readMpTable } from "../../firmware/mp-table";
+import { PinRoute } from "../../firmware/namespace";
+import { Wiring } from "../../firmware/wiring";
+import { IoApic, USUAL_IO_APIC_ADDRESS } from "../../hw/io-apic";
+import { CASCADE, PIC_INPUTS } from "../../hw/pic";
+import { routingNamespace } from "../acpi";
+import { CapabilityId } from "../capabilities/ids";
+import { report, Severity } from "../findings";
+import { Delivery, Machine, PciFunction, Route, RouteSource } from "../model";
+import { msiXTableOf } from "./messages";
+import { IrqMode } from "./mode";
+import { routeByAcpi, routeByMpTable } from "./swizzle";
+
+let controllers: Wiring | null = null;
+let mpTable: Wiring | null = null;
+
+function mpWiring(): Wiring {
+  if (mpTable === null) mpTable = readMpTable();
+  return mpTable!;
+}
+
+/** From the MADT, else from the MP table, else the one I/O APIC that nearly every PC has. */
+export function ioApicWiring(): Wiring {
+  if (controllers !== null) return controllers!;
+  let wiring = readMadt();
+  if (wiring.ioApics.length === 0) wiring = mpWiring();
+  if (wiring.ioApics.length === 0) {
+    const usual = new IoApic(0, USUAL_IO_APIC_ADDRESS, 0);
+    if (usual.answers) wiring.ioApics.push(usual);
+  }
+  controllers = wiring;
+  return wiring;
+}
+
+/** 0 and 0xff mean "not connected". */
+function namesPicInput(line: u32): bool {
+  return line !== 0 && line !== CASCADE && line < PIC_INPUTS;
+}
+
+function picRoute(func: PciFunction): Route | null {
+  const line = func.interruptLine;
+  return namesPicInput(line) ? new Route(Delivery.Pic, RouteSource.InterruptLine, line) : null;
+}
+
+function toIoApic(source: RouteSource, pin: PinRoute | null): Route | null {
+  if (pin === null || ioApicWiring().ioApicOf(pin.gsi) === null) return null;
+  return new Route(Delivery.IoApic, source, pin.gsi, pin.level, pin.activeLow);
+}
+
+/** The chipset's router feeds its ISA lines to the I/O APIC too, and has inverted them to active high by then. */
+function routeByLine(line: u32): PinRoute | null {
+  const overrides = ioApicWiring().isaRoutes;
+  if (!namesPicInput(line)) return null;
+  return overrides.has(line) ? overrides.get(line) : new PinRoute(line, true, false);
+}
+
+function ioApicRoute(machine: Machine, func: PciFunction): Route | null {
+  const acpi = routingNamespace(machine, true);
+  let route = acpi !== null ? toIoApic(RouteSource.Acpi, routeByAcpi(acpi, machine, func)) : null;
+  if (route === null) route = toIoApic(RouteSource.MpTable, routeByMpTable(mpWiring(), func));
+  if (route === null) route = toIoApic(RouteSource.InterruptLine, routeByLine(func.interruptLine));
+  return route;
+}
+
+function messageRoute(func: PciFunction): Route | null {
+  if (msiXTableOf(func) !== 0) return new Route(Delivery.MsiX, RouteSource.Capability);
+  return func.findCapability(CapabilityId.Msi) !== 0 ? new Route(Delivery.Msi, RouteSource.Capability) : null;
+}
+
+export function routeInterrupt(machine: Machine, func: PciFunction, mode: IrqMode): void {
+  const best = mode === IrqMode.Msi || mode === IrqMode.Unset;
+  if (best) func.route = messageRoute(func);
+  if (func.route !== null || func.interruptPin === 0) return;
+  const usesPic = mode === IrqMode.Pic || (best && ioApicWiring().ioApics.length === 0);
+  func.route = usesPic ? picRoute(func) : ioApicRoute(machine, func);
+  if (func.route !== null) return;
+  let cause = `Interrupt Line is ${func.interruptLine}, which names no input of the PIC`;
+  if (!usesPic && ioApicWiring().ioApics.length === 0) cause = "This machine has no I/O APIC";
+  else if (!usesPic) cause = "Neither ACPI, the MP table nor Interrupt Line leads the pin to an I/O APIC";
+  report(Severity.Warning, "irq-unrouted", func.address, `${cause}, so the function's interrupt cannot arrive`);
+}
+
+export function routeInterrupts(machine: Machine, mode: IrqMode): void {
+  if (mode === IrqMode.None || mode === IrqMode.Unset) return;
+  for (let i = 0; i < machine.functions.length; i++) routeInterrupt(machine, machine.functions[i], mode);
+}

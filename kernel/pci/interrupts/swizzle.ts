@@ -1,0 +1,50 @@
+// Follows an interrupt pin up through the bridges, to the first place where firmware says what it is wired to.
+
+import { Namespace, Node, PinRoute } from "../../firmware/namespace";
+import { pinKey, Wiring } from "../../firmware/wiring";
+import { busOf, deviceOf, functionOf, segmentOf } from "../address";
+import { HeaderType } from "../header";
+import { Machine, PciFunction } from "../model";
+import { forwardsAri } from "../probe";
+
+/** Below a port that forwards ARI, the device number is part of the function number, and the device is 0. */
+function slotOf(func: PciFunction): u32 {
+  const parent = func.parent;
+  return parent !== null && deviceOf(func.address) !== 0 && forwardsAri(parent) ? 0 : deviceOf(func.address);
+}
+
+/** Pin 0 is INTA. A bridge rotates the pins by the slot number; a CardBus bridge has only its own pin. */
+function pinAbove(func: PciFunction, pin: u32): u32 {
+  const parent = func.parent!;
+  return parent.headerType === HeaderType.CardBus ? (parent.interruptPin - 1) & 3 : (pin + slotOf(func)) & 3;
+}
+
+/** The namespace object of the bus that `func` is on. */
+function busNodeOf(acpi: Namespace, root: Node, func: PciFunction): Node | null {
+  const parent = func.parent;
+  if (parent === null) return root;
+  const above = busNodeOf(acpi, root, parent);
+  return above !== null ? acpi.child(above, deviceOf(parent.address), functionOf(parent.address)) : null;
+}
+
+/** By the nearest _PRT that has an entry. The answer is for the interrupt model that was selected last. */
+export function routeByAcpi(acpi: Namespace, machine: Machine, func: PciFunction): PinRoute | null {
+  const root = machine.rootOf(func).firmware;
+  return root !== null ? askAcpi(acpi, root.node, func, func.interruptPin - 1) : null;
+}
+
+function askAcpi(acpi: Namespace, root: Node, func: PciFunction, pin: u32): PinRoute | null {
+  const node = busNodeOf(acpi, root, func);
+  const route = node !== null ? acpi.route(node, slotOf(func), pin) : null;
+  return route !== null || func.parent === null ? route : askAcpi(acpi, root, func.parent!, pinAbove(func, pin));
+}
+
+export function routeByMpTable(wiring: Wiring, func: PciFunction): PinRoute | null {
+  return segmentOf(func.address) === 0 ? askMpTable(wiring, func, func.interruptPin - 1) : null;
+}
+
+function askMpTable(wiring: Wiring, func: PciFunction, pin: u32): PinRoute | null {
+  const key = pinKey(busOf(func.address), slotOf(func), pin);
+  if (wiring.pciRoutes.has(key)) return wiring.pciRoutes.get(key);
+  return func.parent !== null ? askMpTable(wiring, func.parent!, pinAbove(func, pin)) : null;
+}
