@@ -4,6 +4,7 @@ import { isAddressable } from "../hw/cpu";
 import { read32, readBytes } from "../hw/physical";
 import { hasSignature, littleEndian, sumsToZero } from "../util/bytes";
 import { hex } from "../util/hex";
+import { Range } from "../util/range";
 import { findInBiosAreas } from "./bios";
 import { acpiRootPointer } from "./multiboot";
 
@@ -93,4 +94,20 @@ export function definitionBlocks(): Uint8Array[] {
 export function powerTimerPort(): u16 {
   const fadt = findTable("FACP");
   return fadt !== null && littleEndian(fadt, 91, 1) === 4 ? u16(littleEndian(fadt, 76, 4)) : 0;
+}
+
+/** The offsets in the FADT of each register block's port, and of its length: PM1 events and control, PM2, timer, GPEs. */
+const BLOCKS: StaticArray<u8> = [56, 88, 60, 88, 64, 89, 68, 89, 72, 90, 76, 91, 80, 92, 84, 93];
+
+/** The ports of the chipset's power management, which no BAR describes. */
+export function fixedPorts(): Range[] {
+  const ranges: Range[] = [];
+  const fadt = findTable("FACP");
+  for (let i = 0; fadt !== null && i < BLOCKS.length; i += 2) {
+    const port = littleEndian(fadt, BLOCKS[i], 4);
+    const length = littleEndian(fadt, BLOCKS[i + 1], 1);
+    // A block is part of a larger decoded range, of 64 or 128 ports.
+    if (port !== 0 && length !== 0) ranges.push(new Range(port & ~0x7f, (port + length - 1) | 0x7f));
+  }
+  return ranges;
 }

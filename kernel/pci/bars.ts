@@ -127,6 +127,7 @@ export function sizeBars(func: PciFunction): void {
 export function moveBar(config: ConfigSpace, bar: Bar, address: u64): void {
   config.write(bar.offset, 4, u32(address));
   if (bar.kind === BarKind.Memory64) config.write(bar.offset + 4, 4, u32(address >> 32));
+  if (bar.formerAddress === 0) bar.formerAddress = bar.address;
   bar.address = address;
   bar.enabled = false;
 }

@@ -26,6 +26,8 @@ export class Bar {
   prefetchable: bool = false;
   /** 0 when unassigned. */
   address: u64 = 0;
+  /** Where firmware had put it, if scan=assign has moved it since. */
+  formerAddress: u64 = 0;
   /** 0 when unknown, which happens only in a replay. */
   size: u64 = 0;
   /** The highest address that the BAR can cover. */

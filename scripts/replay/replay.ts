@@ -16,6 +16,9 @@ export function replayDump(input: Buffer, name: string, options: KernelOptions &
   const functions = parseDump(input, name).map(
     (func) => new SimulatedFunction(func.address, func.bytes, probesOf(func)),
   );
+  if (options.scan === "assign" && !functions.some((func) => func.probes?.size)) {
+    throw badInput(`${name} gives no BAR's size, so there is nothing to plan with; \`sudo lspci -vv -xxxx\` does`);
+  }
   const bus = new SimulatedBus(functions, options.scan !== undefined);
   const machine = new SimulatedMachine(bus, options.access === "mech2" ? 2 : 1);
   machine.declareDump();

@@ -40,9 +40,26 @@ function namesPicInput(line: u32): bool {
   return line !== 0 && line !== CASCADE && line < PIC_INPUTS;
 }
 
-function picRoute(func: PciFunction): Route | null {
+/** The PIC input that ACPI names for the function's pin, or 0. */
+function picInputByAcpi(machine: Machine, func: PciFunction): u32 {
+  const acpi = routingNamespace(machine, false);
+  const route = acpi !== null ? routeByAcpi(acpi, machine, func) : null;
+  return route !== null && namesPicInput(route.gsi) ? route.gsi : 0;
+}
+
+/** Below an extra root bus ACPI has the last word: SeaBIOS fills in Interrupt Line as if that bus were bus 0. */
+function picRoute(machine: Machine, func: PciFunction): Route | null {
   const line = func.interruptLine;
+  const input = machine.rootOf(func) === machine.roots[0] ? 0 : picInputByAcpi(machine, func);
+  if (input !== 0 && input !== line) return new Route(Delivery.Pic, RouteSource.Acpi, input);
   return namesPicInput(line) ? new Route(Delivery.Pic, RouteSource.InterruptLine, line) : null;
+}
+
+/** What belongs in Interrupt Line, or 0 if no table tells. */
+export function picInputOf(machine: Machine, func: PciFunction): u32 {
+  const input = picInputByAcpi(machine, func);
+  const route = input === 0 ? routeByMpTable(mpWiring(), func) : null;
+  return route !== null && namesPicInput(route.gsi) ? route.gsi : input;
 }
 
 function toIoApic(source: RouteSource, pin: PinRoute | null): Route | null {
@@ -75,7 +92,7 @@ export function routeInterrupt(machine: Machine, func: PciFunction, mode: IrqMod
   if (best) func.route = messageRoute(func);
   if (func.route !== null || func.interruptPin === 0) return;
   const usesPic = mode === IrqMode.Pic || (best && ioApicWiring().ioApics.length === 0);
-  func.route = usesPic ? picRoute(func) : ioApicRoute(machine, func);
+  func.route = usesPic ? picRoute(machine, func) : ioApicRoute(machine, func);
   if (func.route !== null) return;
   let cause = `Interrupt Line is ${func.interruptLine}, which names no input of the PIC`;
   if (!usesPic && ioApicWiring().ioApics.length === 0) cause = "This machine has no I/O APIC";

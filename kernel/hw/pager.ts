@@ -1,1 +1,0 @@
-export function showOnScreen(_write: () => void): void {}

@@ -1,0 +1,24 @@
+// scan=assign: configures the buses, trusting nothing that firmware has set up.
+
+import { Machine } from "../model";
+import { findBootDisplay, startDecode, stopDecode } from "./decode";
+import { numberBuses } from "./numbering";
+import { planSpace, reportLosers } from "./placement";
+import { AddressRanges } from "./ranges";
+import { startVirtualFunctions } from "./virtual";
+import { writeInterruptLines, writePlans } from "./write";
+
+export function assign(ranges: AddressRanges, virtualFunctions: u32): Machine {
+  const machine = numberBuses(virtualFunctions);
+  const display = findBootDisplay(machine);
+  stopDecode(machine);
+
+  const plans = planSpace(machine, ranges, true).concat(planSpace(machine, ranges, false));
+  for (let i = 0; i < plans.length; i++) reportLosers(plans[i]);
+
+  writePlans(machine, plans);
+  writeInterruptLines(machine);
+  startDecode(machine, display);
+  startVirtualFunctions(machine);
+  return machine;
+}

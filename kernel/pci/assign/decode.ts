@@ -1,0 +1,91 @@
+// Switches decode off before anything moves, and on again once everything stands, with the legacy VGA ranges.
+
+import {
+  BRIDGE_CONTROL,
+  BUS_MASTER,
+  COMMAND,
+  DECODE,
+  DISCARD_TIMER_STATUS,
+  HeaderType,
+  IO_SPACE,
+  ISA_ENABLE,
+  MEMORY_SPACE,
+  PREFETCH_WINDOW_0,
+  PREFETCH_WINDOW_1,
+  VGA_16_BIT,
+  VGA_ENABLE,
+} from "../header";
+import { HOST_BRIDGE, Machine, PciFunction } from "../model";
+
+const VGA_CONTROLLER: u32 = 0x030000;
+const OLD_VGA_CONTROLLER: u32 = 0x000100;
+
+/** The decode bits of the spaces in which the function has a BAR, or one without an address. */
+function spacesOf(func: PciFunction, onlyUnassigned: bool): u32 {
+  let spaces: u32 = 0;
+  for (let i = 0; i < func.bars.length; i++) {
+    if (!onlyUnassigned || func.bars[i].address === 0) spaces |= func.bars[i].isIo ? IO_SPACE : MEMORY_SPACE;
+  }
+  return spaces;
+}
+
+function setCommand(func: PciFunction, command: u32): void {
+  if (command !== u32(COMMAND.read(func.config))) COMMAND.write(func.config, 0, command);
+}
+
+function receivesVga(func: PciFunction): bool {
+  for (let above = func.parent; above !== null; above = above!.parent) {
+    if (!VGA_ENABLE.isSet(BRIDGE_CONTROL.read(above.config))) return false;
+  }
+  return (COMMAND.read(func.config) & DECODE) !== 0;
+}
+
+/** The one that firmware was using, or else the first. */
+export function findBootDisplay(machine: Machine): PciFunction | null {
+  let first: PciFunction | null = null;
+  for (let i = 0; i < machine.functions.length; i++) {
+    const func = machine.functions[i];
+    if (func.classCode !== VGA_CONTROLLER && func.classCode !== OLD_VGA_CONTROLLER) continue;
+    if (receivesVga(func)) return func;
+    if (first === null) first = func;
+  }
+  return first;
+}
+
+/** A space without BARs is left alone: the bridge to the serial port has none. So are host bridges. */
+export function stopDecode(machine: Machine): void {
+  for (let i = 0; i < machine.functions.length; i++) {
+    const func = machine.functions[i];
+    const spaces = func.bridge !== null ? DECODE : spacesOf(func, false);
+    if (func.kind !== HOST_BRIDGE) setCommand(func, u32(COMMAND.read(func.config)) & ~spaces);
+  }
+}
+
+/** ISA mode would hide three quarters of the new I/O window. */
+function writeBridgeControl(func: PciFunction, forwardsVga: bool): void {
+  const before = BRIDGE_CONTROL.read(func.config);
+  const isCardBus = func.headerType === HeaderType.CardBus;
+  let control = VGA_ENABLE.update(ISA_ENABLE.update(before, 0), u32(forwardsVga));
+  if (isCardBus) control = PREFETCH_WINDOW_1.update(PREFETCH_WINDOW_0.update(control, 1), 0);
+  else if (forwardsVga) control = VGA_16_BIT.update(control, 1);
+  if (control !== u32(before))
+    BRIDGE_CONTROL.write(func.config, 0, isCardBus ? control : DISCARD_TIMER_STATUS.update(control, 0));
+}
+
+function leadsTo(bridge: PciFunction, display: PciFunction | null): bool {
+  for (let at = display; at !== null; at = at!.parent) if (at === bridge) return true;
+  return false;
+}
+
+/** From the leaves up: behind a closed bridge a change costs a hypervisor little. */
+export function startDecode(machine: Machine, display: PciFunction | null): void {
+  for (let i = machine.functions.length - 1; i >= 0; i--) {
+    const func = machine.functions[i];
+    let wanted = func === display ? DECODE : spacesOf(func, false);
+    if (func.bridge !== null) {
+      writeBridgeControl(func, leadsTo(func, display));
+      wanted = DECODE | BUS_MASTER;
+    }
+    setCommand(func, u32(COMMAND.read(func.config)) | (wanted & ~spacesOf(func, true)));
+  }
+}

@@ -1,0 +1,109 @@
+// Which addresses scan=assign may give out.
+
+import { fixedPorts } from "../../firmware/acpi";
+import { MemoryRegion, memoryMap } from "../../firmware/multiboot";
+import { RootRanges } from "../../firmware/namespace";
+import { highestPhysicalAddress } from "../../hw/cpu";
+import { hex } from "../../util/hex";
+import { Range, without } from "../../util/range";
+import { ecamRegions } from "../access";
+import { acpiNamespace } from "../acpi";
+import { isReplay } from "../capture";
+import { RootBus } from "../model";
+import { AssignOptions } from "./options";
+
+export enum Space {
+  Io,
+  Low,
+  High,
+}
+
+const FOUR_GIB: u64 = 0x100000000;
+/** In the order of Space. Below port 0x1000 lie the ISA devices; from 0xfec00000 on, the APICs and the firmware. */
+const BOUNDS: Range[] = [
+  new Range(0x1000, 0xffff),
+  new Range(0x100000, 0xfebfffff),
+  new Range(FOUR_GIB, u64.MAX_VALUE),
+];
+/** A dump has no memory map. */
+const ASSUMED_RAM_END: u64 = 0x80000000;
+/** Chipsets hide memory for SMM and graphics just above the RAM that they report. */
+const RAM_END_GRANULE: u64 = 0x10000000;
+
+function rangeText(range: Range): string {
+  return `0x${hex(range.first)}-0x${hex(range.last)}`;
+}
+
+export class AddressRanges {
+  private map: MemoryRegion[] = memoryMap();
+  private takenPorts: Range[] = fixedPorts();
+  private takenMemory: Range[] = [];
+  private windows: Map<RootBus, RootRanges | null> = new Map();
+
+  constructor(private options: AssignOptions) {
+    for (let i = 0; i < this.map.length; i++) this.takenMemory.push(this.map[i].range);
+    for (let i = 0; i < ecamRegions.length; i++) this.takenMemory.push(ecamRegions[i].range());
+    this.takenMemory.push(new Range(highestPhysicalAddress() + 1, u64.MAX_VALUE));
+    const acpi = acpiNamespace();
+    const reserved = acpi !== null ? acpi.reservedRanges() : new RootRanges();
+    this.takenPorts = this.takenPorts.concat(reserved.io);
+    this.takenMemory = this.takenMemory.concat(reserved.memory);
+  }
+
+  /** Why the given ranges cannot be used, or null. */
+  refusal(): string | null {
+    if (this.map.length === 0 && !isReplay()) return "scan=assign: the boot loader gave no memory map to keep clear of";
+    for (let space = Space.Io; space <= Space.High; space++) {
+      const given = this.given(space);
+      if (given === null) continue;
+      const option = `${space === Space.Io ? "io" : space === Space.Low ? "mem32" : "mem64"}=${rangeText(given)}`;
+      for (let i = 0; space !== Space.Io && i < this.map.length; i++) {
+        const region = this.map[i];
+        if (region.isRam && region.range.overlaps(given.first, given.last))
+          return `${option}: overlaps RAM at ${rangeText(region.range)}`;
+      }
+      if (given.first > highestPhysicalAddress())
+        return `${option}: the CPU's addresses end at 0x${hex(highestPhysicalAddress())}`;
+    }
+    return null;
+  }
+
+  given(space: Space): Range | null {
+    return space === Space.Io ? this.options.io : space === Space.Low ? this.options.mem32 : this.options.mem64;
+  }
+
+  /** The given range, else the windows of these roots' _CRS, and if `widened` also what the memory map leaves free. */
+  usable(space: Space, roots: RootBus[], widened: bool): Range[] {
+    const given = this.given(space);
+    let offered: Range[] = given !== null ? [given] : this.windowsOf(space, roots);
+    if (given === null && widened) offered = offered.concat([this.pastRam(space, offered)]);
+    const usable = without(offered, space === Space.Io ? this.takenPorts : this.takenMemory, BOUNDS[space]);
+    // The addresses right below the APICs are the likeliest to be decoded, so they are used first.
+    return space === Space.Low ? usable.reverse() : usable;
+  }
+
+  private windowsOf(space: Space, roots: RootBus[]): Range[] {
+    let ranges: Range[] = [];
+    for (let i = 0; i < roots.length; i++) {
+      const firmware = roots[i].firmware;
+      if (firmware === null) continue;
+      if (!this.windows.has(roots[i])) this.windows.set(roots[i], acpiNamespace()!.rootRanges(firmware));
+      const windows = this.windows.get(roots[i]);
+      if (windows !== null) ranges = ranges.concat(space === Space.Io ? windows.io : windows.memory);
+    }
+    return without(ranges, [], BOUNDS[space]);
+  }
+
+  /** Between RAM and the lowest high window there may be room for hot-plugged memory, which no map shows. */
+  private pastRam(space: Space, windows: Range[]): Range {
+    if (space === Space.Io) return BOUNDS[space];
+    if (space === Space.High && windows.length > 0) return new Range(windows[0].first, u64.MAX_VALUE);
+    let end: u64 = this.map.length === 0 ? ASSUMED_RAM_END : 0;
+    for (let i = 0; i < this.map.length; i++) {
+      const region = this.map[i];
+      if (region.isRam && (space === Space.High || region.range.first < FOUR_GIB))
+        end = max(end, region.range.last + 1);
+    }
+    return new Range((end + RAM_END_GRANULE - 1) & -RAM_END_GRANULE, u64.MAX_VALUE);
+  }
+}
