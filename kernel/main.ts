@@ -3,20 +3,21 @@ import { discoverTables, powerTimerPort } from "./firmware/acpi";
 import { readMcfg } from "./firmware/mcfg";
 import { usePowerTimer } from "./hw/clock";
 import { beginLog, endLog, Status } from "./hw/log";
-import { showOnScreen } from "./hw/pager";
 import { Options, readOptions } from "./options";
 import { addEcamRegion, selectAccess } from "./pci/access";
 import { reportFirmwareProblems } from "./pci/acpi";
+import { assign } from "./pci/assign/assign";
+import { AddressRanges } from "./pci/assign/ranges";
 import { runBuiltInSelfTests } from "./pci/bist";
 import { checkAddresses } from "./pci/diagnose/addresses";
 import { checkHealth } from "./pci/diagnose/health";
 import { routeInterrupts } from "./pci/interrupts/routing";
-import { scan } from "./pci/scan";
+import { Scan, scan } from "./pci/scan";
 import { Report } from "./report/report";
-import { prepareRefusal, prepareReport, writeReport, writeSnapshot } from "./report/write";
+import { prepareRefusal, prepareReport, showReportOnScreen, writeReport, writeSnapshot } from "./report/write";
 
-export { aborted, panic } from "./hw/panic";
 export { declareFunction, declareSegment } from "./pci/capture";
+export { aborted, panic } from "./report/panic";
 
 function run(options: Options): Status {
   if (options.error !== null) return prepareRefusal(options.error!);
@@ -28,7 +29,11 @@ function run(options: Options): Status {
   const unreachable = selectAccess(options.access);
   if (unreachable !== null) return prepareRefusal(unreachable);
 
-  const machine = scan(options.scan);
+  const ranges = options.scan === Scan.Assign ? new AddressRanges(options.assign) : null;
+  const unusable = ranges !== null ? ranges.refusal() : null;
+  if (unusable !== null) return prepareRefusal(unusable);
+
+  const machine = ranges !== null ? assign(ranges, options.assign.virtualFunctions) : scan(options.scan);
   checkAddresses(machine);
   checkHealth(machine);
 
@@ -51,7 +56,7 @@ export function main(): void {
   writeReport();
   if (options.snapshot) writeSnapshot();
   endLog(status);
-  showOnScreen(writeReport);
+  showReportOnScreen();
 }
 
 /** For `tspci iso`, which should refuse a bad option now rather than on the machine that boots the image. */

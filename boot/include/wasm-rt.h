@@ -14,7 +14,7 @@
 #define WASM_RT_MAX_CALL_STACK_DEPTH 2000
 extern uint32_t wasm_rt_call_stack_depth;
 
-/* In the order of Cause in kernel/hw/panic.ts. */
+/* In the order of Cause in kernel/report/panic.ts. */
 typedef enum {
   WASM_RT_TRAP_UNREACHABLE,
   WASM_RT_TRAP_OOB,

@@ -1,10 +1,10 @@
 // Every way of dying ends here. Nothing in this file allocates.
 
-import { halt } from "./cpu";
-import { beginLog, endLog, Status } from "./log";
-import { out } from "./output";
+import { halt } from "../hw/cpu";
+import { beginLog, endLog, Status } from "../hw/log";
+import { out } from "../hw/output";
+import { writeUart } from "../hw/uart";
 import { showOnScreen } from "./pager";
-import { writeUart } from "./uart";
 
 /** In the order of wasm_rt_trap_t in boot/include/wasm-rt.h. */
 export enum Cause {
@@ -64,7 +64,7 @@ function die(): void {
   beginLog();
   writePanic();
   endLog(Status.Panic);
-  showOnScreen(writePanic);
+  showOnScreen(writePanic, null);
   halt();
 }
 

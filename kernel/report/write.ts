@@ -5,6 +5,7 @@ import { out } from "../hw/output";
 import { Check } from "../pci/model";
 import { writeDump } from "./dump";
 import { writeJson } from "./json";
+import { pageOnScreen } from "./pager";
 import { Format, Report } from "./report";
 import { writeText } from "./text";
 import { writeTree } from "./tree";
@@ -24,6 +25,10 @@ export function prepareReport(report: Report, format: Format, strict: bool): Sta
 export function prepareRefusal(reason: string): Status {
   refusal = reason;
   return Status.BadInput;
+}
+
+export function showReportOnScreen(): void {
+  pageOnScreen(writeReport, prepared !== null ? prepared!.machine : null);
 }
 
 /** Lets one boot serve a reader and a program. */

@@ -5,17 +5,17 @@ import { instantiateSync } from "@assemblyscript/loader";
 import { NAMES, WASM } from "../paths.ts";
 import type { SimulatedBus } from "./bus.ts";
 import { PhysicalMemory, WINDOW_SIZE } from "./memory.ts";
-import { Ports } from "./ports.ts";
+import { Halted, Ports } from "./ports.ts";
 
 const MULTIBOOT_MAGIC = 0x2badb002;
 const HAS_COMMAND_LINE = 1 << 2;
 const BOOT_INFORMATION = 0x9000;
 const COMMAND_LINE = 0xa000;
 const NAME_TABLE = 0x100000;
-const HIGHEST_CPUID_LEAF = 0x80000008;
-const ADDRESS_BITS = 46;
+/** The register of each leaf that the kernel asks for: a hypervisor, the highest leaf, and 46 address bits. */
+const CPUID: Record<number, number> = { 1: 1 << 31, [0x80000000]: 0x80000008, [0x80000008]: 46 };
 
-/** In the order of Cause in kernel/hw/panic.ts, as V8 words them. */
+/** In the order of Cause in kernel/report/panic.ts, as V8 words them. */
 const TRAPS = [/unreachable/, /out of bounds/, /by zero/, /unrepresentable/, /conversion/, /function/, /call stack/];
 
 type KernelExports = {
@@ -27,8 +27,6 @@ type KernelExports = {
   declareSegment(segment: number, ecamBase: bigint, notesBase: bigint): void;
   declareFunction(address: bigint): void;
 };
-
-class Halted extends Error {}
 
 let kernel: { module: WebAssembly.Module; names: Buffer } | undefined;
 
@@ -122,8 +120,7 @@ export class SimulatedMachine {
         dmaPoolSize: () => 0,
       },
       cpu: {
-        cpuid: (leaf: number) =>
-          ({ [0x80000000]: HIGHEST_CPUID_LEAF, [HIGHEST_CPUID_LEAF]: ADDRESS_BITS })[leaf >>> 0] ?? 0,
+        cpuid: (leaf: number) => CPUID[leaf >>> 0] ?? 0,
         readMsr: () => 0n,
         writeMsr: () => {},
         timestamp: () => 0n,

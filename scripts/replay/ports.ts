@@ -8,12 +8,16 @@ const CONFIG_DATA = 0xcfc;
 const UART_DATA = 0x3f8;
 const UART_IDENTITY = 0x3fa;
 const UART_STATUS = 0x3fd;
+const EXIT = 0xf4;
 const PIT_CHANNEL_2 = 0x42;
 const PIT_COMMAND = 0x43;
 const PIT_LATCH = 0x80;
 const PIT_TICKS_PER_MICROSECOND = 1.193182;
 /** Each look at the timer takes this long, so a wait of seconds ends in a few thousand steps. */
 const MICROSECONDS_PER_LOOK = 500;
+
+/** Unwinds the kernel when it has stopped the machine. */
+export class Halted extends Error {}
 
 export class Ports {
   /** The virtual clock, in microseconds. */
@@ -53,6 +57,7 @@ export class Ports {
     const register = this.selected(port);
     if (register >= 0) this.bus.write(0, register >>> 8, register & 0xff, size, value, this.now);
     else if (port === CONFIG_ADDRESS && size === this.addressSize) this.address = value;
+    else if (port === EXIT) throw new Halted();
     else if (port === FORWARD) this.forward = value;
     else if (port === PIT_COMMAND && value === PIT_LATCH) {
       this.now += MICROSECONDS_PER_LOOK;
