@@ -40,9 +40,9 @@ lint: $(PACKAGES)
 format: $(PACKAGES)
 	$(BIN)/biome check --write .
 
-bench: all build/tools/bench.js
+bench: all build/tools/bench.js build/bench/initramfs
 	@$(INSTALL) run bench
-	node build/tools/bench.js $(OPTIONS)
+	@node build/tools/bench.js $(OPTIONS)
 
 clean:
 	rm -rf build
@@ -61,6 +61,10 @@ build/tools/build.js: $(wildcard scripts/build/*.ts) scripts/failure.ts scripts/
 
 build/tools/bench.js: $(SCRIPT_SOURCES) $(PACKAGES)
 	$(BUNDLE) scripts/bench/main.ts --packages=external --outfile=$@
+
+build/bench/initramfs: scripts/bench/contenders.sh scripts/bench/floor.asm | system-packages
+	@$(INSTALL) bench
+	sh $< $(@D)
 
 build/lib/cli.js: $(SCRIPT_SOURCES) $(PACKAGES)
 	rm -rf build/lib

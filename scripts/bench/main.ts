@@ -1,0 +1,164 @@
+// `make bench [OPTIONS="--rounds N PART..."]`. docs/performance.md explains the method.
+
+import { execFileSync } from "node:child_process";
+import { readFileSync, rmSync, writeFileSync } from "node:fs";
+import { cpus } from "node:os";
+import { join } from "node:path";
+import { parseArgs } from "node:util";
+import { ISO, KERNEL, ROOT } from "../paths.ts";
+import type { Report } from "../report.ts";
+import { type Contender, countAccesses, race, ratios, run } from "./measure.ts";
+import { atLeast, atMost, below, printHeading, printRow } from "./table.ts";
+
+const QEMU = "qemu-system-x86_64";
+const CLI = [process.execPath, join(ROOT, "build/lib/cli.js")];
+const HEADLESS =
+  "-accel tcg -nodefaults -display none -no-reboot -serial stdio -device isa-debug-exit,iobase=0xf4,iosize=4";
+const DONE = "tspci: end status=0";
+
+const { values, positionals } = parseArgs({
+  options: { rounds: { type: "string", default: "11" } },
+  allowPositionals: true,
+});
+const rounds = Number(values.rounds);
+
+function file(name: string): string {
+  return join(ROOT, "build/bench", name);
+}
+
+function topology(name: string): string[] {
+  const text = readFileSync(join(ROOT, `test/topologies/${name}.args`), "utf8");
+  return text.replace(/^#.*/gm, "").trim().split(/\s+/);
+}
+
+function qemu(machine: string, args: string[], proof: string, exitCode: number = 1): Contender {
+  return { command: [QEMU, ...HEADLESS.split(" "), ...topology(machine), ...args], proof, exitCode };
+}
+
+function tspci(machine: string, options: string, ...args: string[]): Contender {
+  return qemu(machine, ["-kernel", KERNEL, "-append", options, ...args], DONE);
+}
+
+function floor(machine: string, ...args: string[]): Contender {
+  return qemu(machine, ["-kernel", file("floor.bin"), ...args], "");
+}
+
+function plain(command: string[], proof: string): Contender {
+  return { command, proof, exitCode: 0 };
+}
+
+function boot(): void {
+  const machine = "q35-desktop";
+  const linux = ["-kernel", file("vmlinuz"), "-initrd", file("initramfs"), "-append", "console=ttyS0 quiet"];
+  const contenders = {
+    floor: floor(machine),
+    text: tspci(machine, ""),
+    json: tspci(machine, "format=json"),
+    iso: qemu(machine, ["-cdrom", ISO, "-boot", "order=d"], DONE),
+    fast: tspci(machine, "scan=assign", "-bios", "qboot.rom"),
+    qboot: floor(machine, "-bios", "qboot.rom"),
+    grub: qemu(machine, ["-cdrom", file("grub.iso"), "-boot", "order=d"], "1234:11e8"),
+    ...(!process.env.TSPCI_BENCH_WITHOUT_LINUX && { linux: qemu(machine, linux, "[1234:11e8]", 0) }),
+  };
+  const times = race(contenders as Record<keyof typeof contenders, Contender>, rounds);
+  printRow("The floor, ms", times.floor, 0);
+  printRow("`-kernel`, text, × floor", ratios(times.text, times.floor), 2, atMost(1.3));
+  printRow("`-kernel`, JSON, × floor", ratios(times.json, times.floor), 2, atMost(1.8));
+  printRow("ISO under BIOS, × floor", ratios(times.iso, times.floor), 2, atMost(3));
+  printRow("`--fast`, × floor", ratios(times.fast, times.floor), 2, atMost(0.55));
+  printRow("An empty kernel under qboot, × floor", ratios(times.qboot, times.floor), 2);
+  printRow("GRUB's `lspci`, × floor", ratios(times.grub, times.floor), 2);
+  if (!times.linux) return;
+  printRow("Linux and `lspci`, × floor", ratios(times.linux, times.floor), 1);
+  printRow("`-kernel`, text, times faster than Linux", ratios(times.linux, times.text), 1, atLeast(20));
+  printRow("`--fast`, times faster than Linux", ratios(times.linux, times.fast), 1, atLeast(50));
+}
+
+function accesses(): void {
+  const count = (contender: Contender): number => countAccesses(contender, file("trace"));
+  const own = (machine: string, options: string): number => count(tspci(machine, options)) - count(floor(machine));
+  const [, log] = run(tspci("q35-desktop", "format=json"));
+  const { functions }: Report = JSON.parse(log.slice(log.indexOf("{"), log.lastIndexOf("}") + 1));
+  const buses = 1 + functions.filter((func) => func.bridge).length;
+  printRow(
+    "Config accesses, JSON; the target is SeaBIOS's count",
+    [own("q35-desktop", "format=json")],
+    0,
+    below(count(floor("q35-desktop"))),
+  );
+  const measure = `Config accesses, text, for ${functions.length} functions on ${buses} buses`;
+  printRow(measure, [own("q35-desktop", "")], 0, atMost(40 * functions.length + 32 * buses));
+  printRow(
+    "Config accesses, q35-ports-240, × q35-ports-24",
+    [own("q35-ports-240", "") / own("q35-ports-24", "")],
+    2,
+    atMost(10.5),
+  );
+}
+
+function large(): void {
+  const contenders = { floor: floor("q35-ports-240", "-m", "64"), text: tspci("q35-ports-240", "", "-m", "64") };
+  const times = race(contenders, Math.ceil(rounds / 4));
+  printRow("The floor of q35-ports-240, ms", times.floor, 0);
+  printRow("q35-ports-240 in 64 MiB, × its floor", ratios(times.text, times.floor), 2, atMost(2.5));
+}
+
+function cli(): void {
+  const contenders = {
+    node: plain([process.execPath, "-e", ""], ""),
+    version: plain([...CLI, "--version"], "."),
+    qemu: tspci("q35-desktop", "scan=assign", "-bios", "qboot.rom"),
+    scan: plain([...CLI, "scan", "--fast", "--", ...topology("q35-desktop")], "1234:11e8"),
+  };
+  const times = race(contenders, 2 * rounds + 1);
+  printRow(
+    "`tspci --version`, ms more than Node",
+    times.version.map((time, round) => time - times.node[round]),
+    0,
+    atMost(60),
+  );
+  const overhead = times.scan.map((time, round) => time - times.node[round] - times.qemu[round]);
+  printRow("`tspci scan`, ms more than Node and QEMU", overhead, 0, atMost(60));
+}
+
+/** Copies of q35-desktop's PCI Express functions with 4 KiB each, 250 to a domain. */
+function writeDump(count: number): string {
+  const [, text] = run(plain([...CLI, "scan", "-x", "--", ...topology("q35-desktop")], "ff0:"));
+  const samples = text.split("\n\n").filter((section) => section.includes("\nff0:"));
+  const hex = (value: number, digits: number): string => value.toString(16).padStart(digits, "0");
+  const sections = Array.from({ length: count }, (_, index) => {
+    const address = `${hex(Math.floor(index / 250), 4)}:${hex(0x10 + Math.floor((index % 250) / 32), 2)}:${hex((index % 250) % 32, 2)}.0`;
+    return `${address}${samples[index % samples.length].slice("00:00.0".length)}\n\n`;
+  });
+  writeFileSync(file(`dump-${count}`), sections.join(""));
+  return file(`dump-${count}`);
+}
+
+function replay(): void {
+  const [small, big] = [writeDump(1000), writeDump(10_000)];
+  const contenders = {
+    lspci: plain(["lspci", "-F", small, "-vvv"], "0003:17:19.0"),
+    text: plain([...CLI, "replay", small], "0003:17:19.0"),
+    full: plain([...CLI, "replay", small, "-vv"], "0003:17:19.0"),
+    big: plain([...CLI, "replay", big], "0027:17:19.0"),
+  };
+  const times = race(contenders, rounds);
+  printRow("`lspci -F -vvv` on 1,000 functions, ms", times.lspci, 0);
+  printRow("`tspci replay`, × lspci", ratios(times.text, times.lspci), 2, atMost(2));
+  printRow("`tspci replay -vv`, × lspci", ratios(times.full, times.lspci), 2, atMost(2));
+  printRow("`tspci replay`, 10,000 functions, × 1,000", ratios(times.big, times.text), 1, atMost(11));
+  for (const dump of [small, big]) rmSync(dump);
+}
+
+const PARTS: Record<string, () => void> = { boot, accesses, large, cli, replay };
+
+if (!(rounds >= 1) || positionals.some((name) => !Object.hasOwn(PARTS, name))) {
+  console.error(`usage: make bench OPTIONS="[--rounds N] [${Object.keys(PARTS).join("] [")}]"`);
+  process.exit(2);
+}
+const version = execFileSync(QEMU, ["--version"], { encoding: "utf8" }).match(/\d[\d.]+/)?.[0];
+console.log(
+  `${cpus().length} × ${cpus()[0].model}; QEMU ${version} without KVM; Node ${process.version}; ${rounds} rounds\n`,
+);
+printHeading();
+for (const name of positionals.length > 0 ? positionals : Object.keys(PARTS)) PARTS[name]();
