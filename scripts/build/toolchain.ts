@@ -1,11 +1,12 @@
 // The steps from TypeScript to a bootable kernel. `make` runs them one by one, and `--driver` all together.
 
 import { spawnSync } from "node:child_process";
-import { readdirSync, rmSync } from "node:fs";
+import { readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { dirname, join } from "node:path";
 import { badInput } from "../failure.ts";
 import { ROOT } from "../paths.ts";
+import { joinDataSegments } from "./segments.ts";
 
 const STEP_LIMIT_MS = 600_000;
 
@@ -44,6 +45,7 @@ export function preinitialize(wasm: string, output: string): void {
   const features = WASM_FEATURES.map((feature) => `--enable-${feature}`);
   const start = ["--ctors=initialize", "--kept-exports=initialize"];
   runPackaged("binaryen", "wasm-ctor-eval", [wasm, ...start, ...features, "-g", "-o", output]);
+  writeFileSync(output, joinDataSegments(readFileSync(output)));
 }
 
 /** Writes tspci.c and tspci.h into `folder`. */
