@@ -108,19 +108,44 @@ function readRom(config: ConfigSpace, offset: u32): Bar | null {
   return rom;
 }
 
+/** The caller has turned decode off. */
+export function sizeBars(func: PciFunction): void {
+  const type = func.headerType;
+  func.bars = readBars(func.config, FIRST_BAR, type === HeaderType.Device ? 6 : type === HeaderType.Bridge ? 2 : 1);
+  if (type !== HeaderType.CardBus) func.rom = readRom(func.config, type === HeaderType.Device ? 0x30 : 0x38);
+}
+
 /**
  * While a BAR holds all ones it would answer at the top of the address space, so decode is off meanwhile. Host
- * bridges keep theirs on: some stop forwarding to RAM without it.
+ * bridges keep theirs on: some stop forwarding to RAM without it. Returns the decode bits that were on.
  */
-export function sizeBars(func: PciFunction): void {
-  const config = func.config;
-  const command = u32(COMMAND.read(config));
-  const pause = (command & DECODE) !== 0 && func.kind !== HOST_BRIDGE;
-  if (pause) writeConfig(func.address, COMMAND.offset, 2, command & ~DECODE);
-  const type = func.headerType;
-  func.bars = readBars(config, FIRST_BAR, type === HeaderType.Device ? 6 : type === HeaderType.Bridge ? 2 : 1);
-  if (type !== HeaderType.CardBus) func.rom = readRom(config, type === HeaderType.Device ? 0x30 : 0x38);
-  if (pause) writeConfig(func.address, COMMAND.offset, 2, command);
+export function pauseDecode(func: PciFunction): u32 {
+  const command = u32(COMMAND.read(func.config));
+  if ((command & DECODE) === 0 || func.kind === HOST_BRIDGE || !func.hasHeader) return 0;
+  setCommand(func, command & ~DECODE);
+  return command & DECODE;
+}
+
+export function resumeDecode(func: PciFunction, bits: u32): void {
+  if (bits !== 0) setCommand(func, u32(COMMAND.read(func.config)) | bits);
+}
+
+/** Only for the decode bits, which change nothing else in the dword, so that it need not be read again. */
+function setCommand(func: PciFunction, command: u32): void {
+  const dword = func.config.read32(COMMAND.offset);
+  COMMAND.write(func.config, 0, command);
+  func.config.remember(COMMAND.offset, (dword & 0xffff0000) | command);
+}
+
+/**
+ * All functions pause together, bridges before what lies behind them. A hypervisor rebuilds its memory map for each
+ * decode bit that changes, and that takes the less time the less is mapped.
+ */
+export function sizeAllBars(functions: PciFunction[]): void {
+  const paused = new StaticArray<u32>(functions.length);
+  for (let i = 0; i < functions.length; i++) paused[i] = pauseDecode(functions[i]);
+  for (let i = 0; i < functions.length; i++) if (functions[i].hasHeader) sizeBars(functions[i]);
+  for (let i = functions.length - 1; i >= 0; i--) resumeDecode(functions[i], paused[i]);
 }
 
 /** The caller has turned decode off. A ROM is left disabled. */

@@ -6,6 +6,7 @@ import { Address, addressOf } from "./address";
 import { ConfigSpace } from "./config";
 import {
   CLASS_OFFSET,
+  HEADER_SIZE,
   HEADER_TYPE_OFFSET,
   HeaderType,
   ID_OFFSET,
@@ -162,9 +163,14 @@ export class PciFunction {
     return this.classCode >> 8;
   }
 
+  /** False if its type is undefined, or a dump ends within it. */
+  get hasHeader(): bool {
+    return this.headerType <= u32(HeaderType.CardBus) && this.config.length >= HEADER_SIZE;
+  }
+
   /** 1 to 4 for INTA to INTD; 0 without a pin. */
   get interruptPin(): u32 {
-    if (this.physical !== null || this.headerType > u32(HeaderType.CardBus)) return 0;
+    if (this.physical !== null || !this.hasHeader) return 0;
     const pin = this.config.read8(INTERRUPT_PIN_OFFSET);
     return pin <= 4 ? pin : 0;
   }

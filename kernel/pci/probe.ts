@@ -4,7 +4,6 @@ import { deadlineAfter, hasPassed } from "../hw/clock";
 import { hex } from "../util/hex";
 import { readConfig } from "./access";
 import { Address, addressOf } from "./address";
-import { sizeBars } from "./bars";
 import { readBridge } from "./bridge";
 import { facesDownstream, portTypeOf, readExpress2 } from "./capabilities/express";
 import { ARI_FORWARDING, DEVICE_CONTROL_2 } from "./capabilities/express-device";
@@ -38,7 +37,7 @@ function waitUntilReady(address: Address): u32 {
   return u32.MAX_VALUE;
 }
 
-/** Reads a function that is known to be there. */
+/** Reads a function that is known to be there, all but its BARs. */
 export function inspect(config: ConfigSpace, parent: PciFunction | null): PciFunction {
   const func = new PciFunction(config);
   func.parent = parent;
@@ -52,7 +51,6 @@ export function inspect(config: ConfigSpace, parent: PciFunction | null): PciFun
     report(Severity.Info, "not-captured", func.address, message);
     return func;
   }
-  sizeBars(func);
   if (func.headerType !== HeaderType.Device) func.bridge = readBridge(func, new Bridge());
   readCapabilities(func);
   return func;

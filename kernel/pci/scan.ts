@@ -5,6 +5,7 @@ import { hex } from "../util/hex";
 import { knownSegments, reachOf } from "./access";
 import { findListedRoot, listedRoots } from "./acpi";
 import { addressOf, addressText, busOf, deviceOf, functionOf } from "./address";
+import { sizeAllBars } from "./bars";
 import { capturedFunctions } from "./capture";
 import { ConfigSpace } from "./config";
 import { report, Severity } from "./findings";
@@ -139,6 +140,7 @@ export function scan(mode: Scan): Machine {
   const scanner = new SegmentScan(machine, mode, listedRoots());
   const segments = knownSegments();
   for (let i = 0; i < segments.length; i++) scanner.run(segments[i]);
+  sizeAllBars(machine.functions);
   addVirtualFunctions(machine);
   return machine;
 }

@@ -1,7 +1,7 @@
 // scan=assign: configures the buses, trusting nothing that firmware has set up.
 
 import { Machine } from "../model";
-import { findBootDisplay, startDecode, stopDecode } from "./decode";
+import { findBootDisplay, startDecode, stopDecodeAndSize } from "./decode";
 import { numberBuses } from "./numbering";
 import { planSpace, reportLosers } from "./placement";
 import { AddressRanges } from "./ranges";
@@ -11,7 +11,7 @@ import { writeInterruptLines, writePlans } from "./write";
 export function assign(ranges: AddressRanges, virtualFunctions: u32): Machine {
   const machine = numberBuses(virtualFunctions);
   const display = findBootDisplay(machine);
-  stopDecode(machine);
+  stopDecodeAndSize(machine);
 
   const plans = planSpace(machine, ranges, true).concat(planSpace(machine, ranges, false));
   for (let i = 0; i < plans.length; i++) reportLosers(plans[i]);

@@ -1,8 +1,8 @@
 // Switches decode off before anything moves, and on again once everything stands, with the legacy VGA ranges.
 
+import { pauseDecode, resumeDecode, sizeBars } from "../bars";
 import {
   BRIDGE_CONTROL,
-  BUS_MASTER,
   COMMAND,
   DECODE,
   DISCARD_TIMER_STATUS,
@@ -15,7 +15,7 @@ import {
   VGA_16_BIT,
   VGA_ENABLE,
 } from "../header";
-import { HOST_BRIDGE, Machine, PciFunction } from "../model";
+import { Machine, PciFunction } from "../model";
 
 const VGA_CONTROLLER: u32 = 0x030000;
 const OLD_VGA_CONTROLLER: u32 = 0x000100;
@@ -27,10 +27,6 @@ function spacesOf(func: PciFunction, onlyUnassigned: bool): u32 {
     if (!onlyUnassigned || func.bars[i].address === 0) spaces |= func.bars[i].isIo ? IO_SPACE : MEMORY_SPACE;
   }
   return spaces;
-}
-
-function setCommand(func: PciFunction, command: u32): void {
-  if (command !== u32(COMMAND.read(func.config))) COMMAND.write(func.config, 0, command);
 }
 
 function receivesVga(func: PciFunction): bool {
@@ -52,12 +48,13 @@ export function findBootDisplay(machine: Machine): PciFunction | null {
   return first;
 }
 
-/** A space without BARs is left alone: the bridge to the serial port has none. So are host bridges. */
-export function stopDecode(machine: Machine): void {
+/** Leaves decode off, except for a space in which a function has nothing to move, like the bridge to the serial port. */
+export function stopDecodeAndSize(machine: Machine): void {
   for (let i = 0; i < machine.functions.length; i++) {
     const func = machine.functions[i];
-    const spaces = func.bridge !== null ? DECODE : spacesOf(func, false);
-    if (func.kind !== HOST_BRIDGE) setCommand(func, u32(COMMAND.read(func.config)) & ~spaces);
+    const paused = pauseDecode(func);
+    if (func.hasHeader) sizeBars(func);
+    if (func.bridge === null) resumeDecode(func, paused & ~spacesOf(func, false));
   }
 }
 
@@ -77,15 +74,17 @@ function leadsTo(bridge: PciFunction, display: PciFunction | null): bool {
   return false;
 }
 
-/** From the leaves up: behind a closed bridge a change costs a hypervisor little. */
+/** From the leaves up: behind a closed bridge a change costs a hypervisor little. Bus mastering is left to drivers. */
 export function startDecode(machine: Machine, display: PciFunction | null): void {
   for (let i = machine.functions.length - 1; i >= 0; i--) {
     const func = machine.functions[i];
     let wanted = func === display ? DECODE : spacesOf(func, false);
     if (func.bridge !== null) {
       writeBridgeControl(func, leadsTo(func, display));
-      wanted = DECODE | BUS_MASTER;
+      wanted = DECODE;
     }
-    setCommand(func, u32(COMMAND.read(func.config)) | (wanted & ~spacesOf(func, true)));
+    resumeDecode(func, wanted & ~spacesOf(func, true) & ~u32(COMMAND.read(func.config)));
+    // Some bridges and displays lack an I/O enable bit, so the report must ask again.
+    func.config.forget(COMMAND.offset);
   }
 }
