@@ -36,6 +36,7 @@ lint: $(PACKAGES)
 	$(BIN)/biome ci --error-on-warnings .
 	$(BIN)/tsc -p .
 	$(BIN)/tsc -p kernel
+	$(BIN)/tsc -p examples
 
 format: $(PACKAGES)
 	$(BIN)/biome check --write .
@@ -50,10 +51,12 @@ clean:
 system-packages:
 	@$(INSTALL) build
 
-# An npm that is running this build has installed the packages already, and its settings are not for this command.
+# When npm runs this build it has usually installed the packages already. If not, its settings must not carry over.
 $(PACKAGES): package-lock.json
-	@test -n "$(NPM_HAS_INSTALLED)" || { echo "Installing the npm packages of package-lock.json" >&2; \
-		npm ci --include=dev --ignore-scripts --no-audit --no-fund >&2; }
+	@if [ "$$npm_lifecycle_event" != prepare ] || [ ! -e $(BIN)/esbuild ]; then \
+		echo "Installing the npm packages of package-lock.json" >&2; \
+		npm ci --include=dev --ignore-scripts --no-audit --no-fund --no-global --no-dry-run --no-json >&2; \
+	fi
 	@touch $@
 
 build/tools/build.js: $(wildcard scripts/build/*.ts) scripts/failure.ts scripts/paths.ts $(PACKAGES)

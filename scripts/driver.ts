@@ -3,7 +3,7 @@
 import { existsSync, mkdtempSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join, posix, relative, resolve, sep } from "node:path";
-import asc, { type DiagnosticMessage, type Source } from "assemblyscript/asc";
+import asc, { type DiagnosticMessage } from "assemblyscript/asc";
 import { compileC, filesIn, link, preinitialize, translateToC } from "./build/toolchain.ts";
 import { badInput } from "./failure.ts";
 import { ROOT } from "./paths.ts";
@@ -20,12 +20,18 @@ function importPath(driver: string): string {
   return posix.join("..", ...relative(".", driver).split(sep)).slice(0, -".ts".length);
 }
 
+function readSource(path: string): string | null {
+  const file = path.startsWith(`${PACKAGE}/`) ? join(ROOT, path.slice(PACKAGE.length)) : path;
+  return existsSync(file) && statSync(file).isFile() ? readFileSync(file, "utf8").replace(/^\ufeff/, "") : null;
+}
+
 /** `file:line:column: error`, as editors read it, and the line with a mark under the place. */
 function describe({ code, message, range }: DiagnosticMessage): string {
   const headline = `error ${code < 1000 ? "AS" : "TS"}${code}: ${message}`;
   if (!range) return headline;
-  // The compiler's declarations leave out the text of a source.
-  const { text, normalizedPath } = range.source as Source & { text: string };
+  const { normalizedPath } = range.source;
+  const text = readSource(normalizedPath);
+  if (text === null) return `${normalizedPath}: ${headline}`;
   const before = text.slice(0, range.start).split("\n");
   const lead = before.at(-1) ?? "";
   const line = lead + text.slice(range.start).split(/\r?\n/, 1)[0];
@@ -42,9 +48,7 @@ async function compileToWasm(drivers: string[], output: string): Promise<void> {
   const { error } = await asc.main([ENTRY, "--config", `${PACKAGE}/asconfig.json`, "--outFile", "kernel.wasm", "-O1"], {
     readFile: (name, folder) => {
       const path = relative(".", resolve(folder, name)).split(sep).join("/");
-      if (path === ENTRY) return entry;
-      const file = path.startsWith(`${PACKAGE}/`) ? join(ROOT, path.slice(PACKAGE.length)) : path;
-      return existsSync(file) && statSync(file).isFile() ? readFileSync(file, "utf8").replace(/^\ufeff/, "") : null;
+      return path === ENTRY ? entry : readSource(path);
     },
     writeFile: (_name, contents) => writeFileSync(output, contents),
     reportDiagnostic: (diagnostic) => {

@@ -4,8 +4,8 @@ import { type Change, compareReports } from "./diff/compare.ts";
 import { checkSnapshot, reportIn } from "./diff/snapshot.ts";
 import { readInput } from "./input.ts";
 import type { Outcome } from "./log.ts";
-import type { KernelOptions } from "./options.ts";
-import { type MachineOptions, scanInQemu } from "./qemu/scan.ts";
+import type { KernelOptions, MachineOptions } from "./options.ts";
+import { scanInQemu } from "./qemu/scan.ts";
 import { replayDump } from "./replay/replay.ts";
 import type { Report } from "./report.ts";
 

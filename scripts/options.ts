@@ -21,6 +21,28 @@ export interface KernelOptions {
   vfs?: number;
 }
 
+/** Which machine to boot, and how. */
+export interface MachineOptions {
+  /** QEMU's machine type, with any properties. The default is `q35`. */
+  machine?: string;
+  /** Further arguments for QEMU, such as `["-device", "edu"]`. */
+  qemuArgs?: string[];
+  /** The QEMU binary. The default is `qemu-system-x86_64`. */
+  qemu?: string;
+  /** Boots the ISO instead of the bare kernel. */
+  iso?: boolean;
+  /** Boots the ISO under OVMF. */
+  uefi?: boolean;
+  /** Boots under qboot, and configures the buses with `scan: "assign"`. */
+  fast?: boolean;
+  /** TypeScript files with drivers to compile into the kernel. Turns `selftest` on. */
+  drivers?: string[];
+  /** In seconds. The default is 60, and 300 with `selftest`. */
+  timeout?: number;
+  /** Ends QEMU and rejects the promise. */
+  signal?: AbortSignal;
+}
+
 /** The options that choose what is printed. The Node API always takes JSON. */
 export interface OutputOptions {
   format?: "text" | "json" | "dump" | "tree";

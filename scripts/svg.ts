@@ -4,8 +4,10 @@ import { type Graph, instance } from "@viz-js/viz";
 import type { Bar, Fields, Finding, PciFunction, Report } from "./report.ts";
 import { shortAddress, sizeText } from "./words.ts";
 
-const FONT = "Helvetica,Arial,sans-serif";
-const LINE_LENGTH = 52;
+/** Graphviz can only estimate the width of text, so lines are wrapped for a font whose characters are 0.6 em wide. */
+const FONT = "Menlo,Consolas,DejaVu Sans Mono,monospace";
+const LINE_LENGTH = 50;
+const BOX_WIDTH = LINE_LENGTH * 6 + 8;
 const GREY = "#57606a";
 const FILLS = { root: "#d0d7de", bridge: "#ddf4ff", device: "#ffffff", virtual: "#f6f8fa" };
 const SEVERITY_COLOURS: Record<Finding["severity"], string> = { info: GREY, warning: "#9a6700", error: "#cf222e" };
@@ -28,11 +30,10 @@ function wrap(text: string): string[] {
   return lines;
 }
 
-/** Graphviz only estimates the widths of text, so each line ends in some slack for wider fonts. */
 function rows(text: string, colour: string = "#1f2328", bold: boolean = false): string {
   const cell = (line: string): string => {
-    const padded = escapeText(line) + "&#160;".repeat(1 + line.length / (bold ? 3 : 6));
-    return `<tr><td align="left"><font color="${colour}">${bold ? `<b>${padded}</b>` : padded}</font></td></tr>`;
+    const escaped = bold ? `<b>${escapeText(line)}</b>` : escapeText(line);
+    return `<tr><td align="left" width="${BOX_WIDTH}"><font color="${colour}">${escaped}</font></td></tr>`;
   };
   return wrap(text).map(cell).join("");
 }
@@ -65,6 +66,8 @@ function describe(func: PciFunction): string {
   const details = func.bars.map(barText);
   if (func.rom)
     details.push(`ROM ${func.rom.size ? sizeText(func.rom.size) : ""} at ${func.rom.address ?? "no address"}`);
+  const link = linkText(func);
+  if (link) details.unshift(`Link ${link}`);
   if (func.physicalFunction) details.unshift(`Virtual function of ${shortAddress(func.physicalFunction)}`);
   const title = `${shortAddress(func.address)} ${func.className ?? `Class ${func.classCode}`}`;
   return rows(title, undefined, true) + rows(name) + details.map((line) => rows(line, GREY)).join("");
@@ -92,22 +95,35 @@ function graphOf({ functions, findings }: Report): Graph {
     const bus = func.address.slice(0, -5);
     const tail = func.parent && shown.has(func.parent) ? func.parent : bus;
     if (tail === bus)
-      nodes.set(bus, box(rows(`${func.parent ? "Bus" : "Root bus"} ${bus}`, undefined, true), FILLS.root, []));
+      nodes.set(bus, {
+        label: `${func.parent ? "Bus" : "Root bus"}\\n${bus}`,
+        fillcolor: FILLS.root,
+        color: GREY,
+        margin: 0.15,
+      });
     const fill = func.bridge ? FILLS.bridge : func.physicalFunction ? FILLS.virtual : FILLS.device;
     nodes.set(func.address, box(describe(func), fill, findingsOf.get(func.address) ?? []));
     return {
       tail,
       head: func.address,
-      attributes: { label: linkText(func), style: func.physicalFunction ? "dashed" : "solid" },
+      attributes: { style: func.physicalFunction ? "dashed" : "solid" },
     };
   });
   const general = findingsOf.get(null);
   if (general) nodes.set("findings", box(rows("Other findings", undefined, true), FILLS.device, general));
   return {
     name: "PCI topology",
-    graphAttributes: { rankdir: "LR", nodesep: 0.12, ranksep: 0.45, bgcolor: "white", pad: 0.15, ordering: "out" },
+    graphAttributes: {
+      rankdir: "LR",
+      nodesep: 0.12,
+      ranksep: 0.7,
+      bgcolor: "white",
+      pad: 0.15,
+      ordering: "out",
+      splines: "line",
+    },
     nodeAttributes: { shape: "box", style: "rounded,filled", margin: "0.1,0.05", fontname: FONT, fontsize: 10 },
-    edgeAttributes: { arrowhead: "none", color: "#8c959f", headport: "w", tailport: "e", fontname: FONT, fontsize: 9 },
+    edgeAttributes: { arrowhead: "none", tailport: "e", headport: "w", color: "#8c959f" },
     nodes: [...nodes].map(([name, attributes]) => ({ name, attributes })),
     edges,
   };

@@ -55,6 +55,8 @@ export function byClass(classCode: u32, mask: u32 = 0xffffff): Match {
 }
 
 export class Registration {
+  wasUsed: bool = false;
+
   constructor(
     public name: string,
     public match: Match,
@@ -62,7 +64,7 @@ export class Registration {
   ) {}
 }
 
-const registrations: Registration[] = [];
+export const registrations: Registration[] = [];
 
 /** Call this at the top level of the driver's file. A later driver displaces an earlier one, such as a built-in. */
 export function register(name: string, match: Match, start: (device: Device) => Driver): void {

@@ -1,17 +1,21 @@
 // Runs the drivers' checks.
 
 import { Changes } from "../pci/changes";
+import { NO_ADDRESS, report, Severity } from "../pci/findings";
 import { IrqMode } from "../pci/interrupts/mode";
 import { Machine, PciFunction } from "../pci/model";
 import { Checks } from "./checks";
 import { Device } from "./device";
-import { Driver, findDriver } from "./driver";
+import { Driver, findDriver, registrations } from "./driver";
 import "./edu";
 import "./nvme";
 import "./virtio-rng";
 
 /** Devices are started together, so that they really share lines, but few enough for the vectors and DMA memory. */
 const DEVICES_AT_ONCE: i32 = 16;
+
+/** The drivers of `--driver` register after this file has been loaded. */
+const BUILT_IN_DRIVERS = registrations.length;
 
 class Binding {
   constructor(
@@ -39,10 +43,15 @@ export function runSelfTests(machine: Machine, functions: PciFunction[], irqMode
   for (let i = 0; i < functions.length; i++) {
     const registration = findDriver(functions[i]);
     if (registration === null) continue;
+    registration.wasUsed = true;
     const checks = new Checks(functions[i].address, registration.name);
     const device = new Device(machine, functions[i], irqMode, checks, bridgeChanges);
     bound.push(new Binding(device, registration.start(device), checks));
     if (bound.length === DEVICES_AT_ONCE) testAndRelease(machine, bound, bridgeChanges);
   }
   testAndRelease(machine, bound, bridgeChanges);
+  for (let i = BUILT_IN_DRIVERS; i < registrations.length; i++) {
+    const message = `No function matches the driver ${registrations[i].name}, so it has not run`;
+    if (!registrations[i].wasUsed) report(Severity.Warning, "driver-unused", NO_ADDRESS, message);
+  }
 }

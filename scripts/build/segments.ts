@@ -19,7 +19,8 @@ function section(id: number, body: Uint8Array): Buffer {
 function initialMemory(wasm: Buffer<ArrayBuffer>): Uint8Array {
   const module = new WebAssembly.Module(wasm);
   const imports: Record<string, Record<string, () => void>> = {};
-  for (const { module: from, name } of WebAssembly.Module.imports(module)) imports[from] = { ...imports[from], [name]: () => {} };
+  for (const { module: from, name } of WebAssembly.Module.imports(module))
+    imports[from] = { ...imports[from], [name]: () => {} };
   const bytes = new Uint8Array((new WebAssembly.Instance(module, imports).exports.memory as WebAssembly.Memory).buffer);
   return bytes.subarray(0, bytes.findLastIndex((byte) => byte !== 0) + 1);
 }

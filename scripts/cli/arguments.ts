@@ -2,8 +2,13 @@
 
 import { parseArgs } from "node:util";
 import { badInput } from "../failure.ts";
-import { FLAG_OPTIONS, type KernelOptions, type OutputOptions, VALUE_OPTIONS } from "../options.ts";
-import type { MachineOptions } from "../qemu/scan.ts";
+import {
+  FLAG_OPTIONS,
+  type KernelOptions,
+  type MachineOptions,
+  type OutputOptions,
+  VALUE_OPTIONS,
+} from "../options.ts";
 
 export interface Request extends KernelOptions, OutputOptions, MachineOptions {
   command: string;

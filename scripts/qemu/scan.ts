@@ -6,30 +6,9 @@ import { join } from "node:path";
 import { badInput, Status, TspciError } from "../failure.ts";
 import { makeIso } from "../iso.ts";
 import { type Outcome, readLog } from "../log.ts";
-import { commandLine, type KernelOptions, type OutputOptions } from "../options.ts";
+import { commandLine, type KernelOptions, type MachineOptions, type OutputOptions } from "../options.ts";
 import { ISO, KERNEL } from "../paths.ts";
 import { runQemu } from "./process.ts";
-
-export interface MachineOptions {
-  /** QEMU's machine type, with any properties. The default is `q35`. */
-  machine?: string;
-  /** Further arguments for QEMU, such as `["-device", "edu"]`. */
-  qemuArgs?: string[];
-  /** The QEMU binary. The default is `qemu-system-x86_64`. */
-  qemu?: string;
-  /** Boots the ISO instead of the bare kernel. */
-  iso?: boolean;
-  /** Boots the ISO under OVMF. */
-  uefi?: boolean;
-  /** Boots under qboot, and configures the buses with `scan: "assign"`. */
-  fast?: boolean;
-  /** TypeScript files with drivers to compile into the kernel. Turns `selftest` on. */
-  drivers?: string[];
-  /** In seconds. The default is 60, and 300 with `selftest`. */
-  timeout?: number;
-  /** Ends QEMU and rejects the promise. */
-  signal?: AbortSignal;
-}
 
 type AllOptions = KernelOptions & OutputOptions & MachineOptions;
 

@@ -1,0 +1,106 @@
+// Boots a kernel with the drivers of test/kernels/drivers.ts.
+
+import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { beforeAll, describe, expect, test } from "vitest";
+import { buildKernelWith } from "../../scripts/driver.ts";
+import { ROOT } from "../../scripts/paths.ts";
+import type { Report } from "../../scripts/report.ts";
+import { boot, bootToJson } from "../support/qemu.ts";
+import { words } from "../support/topologies.ts";
+
+let kernel: string;
+
+beforeAll(async () => {
+  const folder = mkdtempSync(join(tmpdir(), "tspci-test-"));
+  kernel = join(folder, "drivers.elf");
+  writeFileSync(kernel, await buildKernelWith([join(ROOT, "test/kernels/drivers.ts")]));
+  return () => rmSync(folder, { recursive: true });
+});
+
+const outcomes = ({ selftest }: Report) => selftest.map(({ test, passed, detail }) => [test, passed, detail]);
+
+describe("a panic names its cause and gives status 3", () => {
+  test.each([
+    ["10", /wasm trap: unreachable/],
+    ["11", /wasm trap: memory access out of bounds/],
+    ["12", /wasm trap: integer division by zero/],
+    ["13", /abort: thrown on purpose at test\/kernels\/drivers\.ts:\d+/],
+    ["14", /out of memory/],
+    ["15", /stack exhausted/],
+    ["16", /CPU exception: vector 14 at address 0x1[\da-f]{5}, a page fault on 0x/],
+  ])("slot %s: %s", async (slot, cause) => {
+    const { text, status } = await boot(["-m", "64", "-device", `pci-testdev,addr=${slot}`], "selftest", kernel);
+    expect(text).toMatch(/^tspci: panic: .*\n$/);
+    expect(text).toMatch(cause);
+    expect(status).toBe(3);
+  });
+
+  test("a CPU without long mode", async () => {
+    expect(await boot(["-cpu", "qemu32"])).toMatchObject({
+      text: "tspci: panic: this CPU has no 64-bit mode\n",
+      status: 3,
+    });
+  });
+
+  test("too little RAM to start", async () => {
+    expect(await boot(["-m", "6"])).toMatchObject({ text: expect.stringContaining("out of memory"), status: 3 });
+  });
+});
+
+test("a request that cannot be met fails a check, and touches nothing", async () => {
+  const { report, status } = await bootToJson(["-device", "pci-testdev,addr=5"], "selftest", kernel);
+  expect(outcomes(report)).toEqual([
+    ["bounds", false, "an access of 4 bytes at 0xffe lies outside a window of 0x1000 bytes"],
+    ["past the end", true, "ffffffff"],
+    ["map", false, "there is no BAR5"],
+    ["no such BAR", true, "ffff"],
+    ["dma", false, expect.stringContaining("1073741824 bytes")],
+    ["too much DMA", true, "0"],
+    // The name of the device's first test on its port BAR, from QEMU's hw/misc/pci-testdev.c.
+    ["ports", true, "portio-no-even"],
+    ["bounds", false, expect.stringContaining("after the release")],
+    ['quotes " and \\ and ä', true, "a\nb"],
+  ]);
+  expect(status).toBe(1);
+  expect(report.findings.filter(({ code }) => code === "driver-unused")).toHaveLength(5);
+});
+
+test.each(["pic", "ioapic"])(
+  "irq=%s: a pin that no driver answers is masked, and its line keeps working",
+  async (irq) => {
+    const { report } = await bootToJson(
+      words("-machine pc -device edu,addr=4 -device edu,addr=10"),
+      `selftest irq=${irq}`,
+      kernel,
+    );
+    const [honest, deserter] = report.functions.filter((func) => func.deviceId === "11e8");
+    expect(honest.interrupt?.gsi).toBe(deserter.interrupt?.gsi);
+    expect(report.findings.filter(({ code }) => code === "irq-storm")).toMatchObject([{ address: deserter.address }]);
+    expect(report.selftest.map(({ passed }) => passed)).toEqual([true, true, true, true]);
+  },
+);
+
+test("a masked pin stays pending", async () => {
+  const { report } = await bootToJson(["-device", "edu,addr=11"], "selftest irq=ioapic", kernel);
+  expect(outcomes(report)).toEqual(["can mask", "held back", "let through"].map((name) => [name, true, ""]));
+});
+
+test("power states, and the second of three MSI-X vectors", async () => {
+  const { report } = await bootToJson(words("-machine q35 -device e1000e"), "selftest", kernel);
+  expect(outcomes(report)).toEqual([
+    ...["sleep", "wake", "held back"].map((name) => [name, true, ""]),
+    ["vector", true, "msix 3 2"],
+  ]);
+});
+
+test.each([
+  // Two vectors and a mask register; data at +8.
+  ["32-bit", "ioh3420,chassis=1", /^2 true 0113..05 fee00000 000000[\da-f][02468ace] 00000002$/],
+  // Sixteen vectors, of which four are taken; the stale upper address is cleared, and data is at +0xc.
+  ["64-bit", "nec-usb-xhci,msi=on,msix=off", /^4 false 00a9..05 fee00000 00000000 000000[\da-f][048c]$/],
+])("several vectors in the %s layout of MSI", async (_layout, model, registers) => {
+  const { report } = await bootToJson(["-machine", "q35", "-device", model], "selftest", kernel);
+  expect(report.selftest).toMatchObject([{ detail: expect.stringMatching(registers) }]);
+});

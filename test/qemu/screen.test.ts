@@ -1,0 +1,134 @@
+import { readFileSync } from "node:fs";
+import { expect, test } from "vitest";
+import { makeIso } from "../../scripts/iso.ts";
+import { ISO, KERNEL, ROOT } from "../../scripts/paths.ts";
+import { uefiArguments } from "../../scripts/qemu/scan.ts";
+import { boot, type Qemu, startQemu } from "../support/qemu.ts";
+import { scratchFile } from "../support/scratch.ts";
+import { topology, words } from "../support/topologies.ts";
+
+async function textScreen(qemu: Qemu): Promise<string[]> {
+  const file = scratchFile("text");
+  await qemu.qmp("pmemsave", { val: 0xb8000, size: 4000, filename: file });
+  const characters = Buffer.from(readFileSync(file).filter((_, index) => index % 2 === 0)).toString("latin1");
+  return characters.match(/[\s\S]{80}/g)?.map((row) => row.trimEnd()) ?? [];
+}
+
+async function screendump(qemu: Qemu) {
+  const file = scratchFile("screen.ppm");
+  await qemu.qmp("screendump", { filename: file });
+  const image = readFileSync(file);
+  const [header, width, height] = /^P6\s(\d+) (\d+)\s255\s/.exec(image.toString("latin1", 0, 30)) ?? [""];
+  const isLit = (x: number, y: number) => image[header.length + 3 * (y * Number(width) + x)] > 0x7f;
+  return { width: Number(width), height: Number(height), isLit };
+}
+
+/** Reads the framebuffer back into characters, by the shapes in the font's source. */
+async function graphicScreen(qemu: Qemu): Promise<string[]> {
+  const dots = [...readFileSync(`${ROOT}/kernel/hw/font.ts`, "utf8").matchAll(/^ +"([ #]{96})",$/gm)].map(
+    ([, row]) => row,
+  );
+  const shapes = new Map<string, string>();
+  for (let index = 94; index >= 0; index--) {
+    const rows = dots.slice(9 * (index >> 4), 9 * (index >> 4) + 9);
+    shapes.set(
+      rows.map((row) => row.slice(6 * (index % 16), 6 * (index % 16) + 6)).join(""),
+      String.fromCharCode(32 + index),
+    );
+  }
+  expect(shapes.size).toBe(95);
+  const { width, height, isLit } = await screendump(qemu);
+  const scale = Math.round(width / 640);
+  const character = (row: number, column: number) => {
+    const lit = (x: number, y: number) => isLit((6 * column + x) * scale, (10 * row + y) * scale);
+    return (
+      shapes.get(
+        Array.from({ length: 54 }, (_, i) => (lit(i % 6, 1 + Math.floor(i / 6)) !== lit(5, 0) ? "#" : " ")).join(""),
+      ) ?? "\ufffd"
+    );
+  };
+  return Array.from({ length: height / scale / 10 }, (_, row) =>
+    Array.from({ length: width / scale / 6 }, (_, column) => character(row, column))
+      .join("")
+      .trimEnd(),
+  );
+}
+
+/** The serial report as a screen of this width should show it. */
+function wrapped(text: string, columns: number): string[] {
+  const lines = text.slice(0, -1).replaceAll("\t", "    ").split("\n");
+  return lines.flatMap((line) => line.match(new RegExp(`.{1,${columns}}`, "g")) ?? [""]).map((row) => row.trimEnd());
+}
+
+function press(qemu: Qemu, key: string) {
+  return qemu.qmp("send-key", { keys: [{ type: "qcode", data: key }], "hold-time": 20 });
+}
+
+async function expectPaging(qemu: Qemu, read: (qemu: Qemu) => Promise<string[]>, lines: string[]) {
+  const page = (await read(qemu)).length - 1;
+  const expectPage = (top: number) =>
+    expect
+      .poll(() => read(qemu), { timeout: 60_000 })
+      .toEqual([
+        ...lines.slice(top, top + page),
+        expect.stringContaining(`lines ${top + 1}-${top + page} of ${lines.length}`),
+      ]);
+  await expectPage(0);
+  for (const [key, top] of [
+    ["spc", page],
+    ["up", page - 1],
+    ["end", lines.length - page],
+    ["home", 0],
+  ] as const) {
+    await press(qemu, key);
+    await expectPage(top);
+  }
+}
+
+test.each(["recursive", "assign"])("under BIOS, scan=%s is shown as VGA text and can be paged", async (scan) => {
+  const { qemu, text } = await boot(topology("q35-desktop"), `verbose=1 scan=${scan}`);
+  await expectPaging(qemu, textScreen, wrapped(text, 80));
+  // The status line is in inverse video, so the picture itself shows that the display still works.
+  const { width, height, isLit } = await screendump(qemu);
+  expect([isLit(width - 2, height - 2), isLit(width - 2, 0)]).toEqual([true, false]);
+});
+
+test("under UEFI the report is on the framebuffer, even after scan=assign has moved it", async () => {
+  const image = scratchFile("assign.iso", makeIso("verbose=1 scan=assign mem32=0xe8000000-0xefffffff"));
+  const qemu = await startQemu([...topology("q35-desktop"), ...uefiArguments(), "-cdrom", image]);
+  const { text } = await qemu.finished();
+  expect(text).toContain("memory at e8000000 (32-bit, prefetchable) [size=16M]");
+  const { width } = await screendump(qemu);
+  await expectPaging(qemu, graphicScreen, wrapped(text, Math.floor(width / Math.round(width / 640) / 6)));
+});
+
+test("a machine without a serial port shows the report all the same", async () => {
+  const qemu = await startQemu([...words("-device VGA -device edu,addr=5 -kernel"), KERNEL], "none");
+  await expect
+    .poll(async () => (await textScreen(qemu)).join("\n"), { timeout: 60_000 })
+    .toMatch(/00:05.0 .*\[1234:11e8\]/);
+});
+
+test.each([
+  ["BIOS", "shift"],
+  ["BIOS", "esc"],
+  ["UEFI", "esc"],
+])("under %s, holding %s opens the menu", async (firmware, key) => {
+  const qemu = await startQemu([
+    ...words("-machine q35 -device VGA -boot menu=off -cdrom"),
+    ISO,
+    ...(firmware === "UEFI" ? uefiArguments() : []),
+  ]);
+  const send = (down: boolean) =>
+    qemu.qmp("input-send-event", { events: [{ type: "key", data: { down, key: { type: "qcode", data: key } } }] });
+  await qemu.whileRunning(async () => {
+    // OVMF opens its own set-up for an Esc that comes before it has chosen what to boot. It echoes the screen to serial.
+    if (firmware === "BIOS" || qemu.log().includes("BdsDxe: loading")) await send(true);
+    expect(qemu.log()).not.toContain("tspci: begin");
+    return (firmware === "BIOS" ? (await textScreen(qemu)).join() : qemu.log()).includes("Brute-force scan");
+  }, "the menu");
+  await send(false);
+  await press(qemu, "down");
+  await press(qemu, "ret");
+  expect((await qemu.finished()).text).toContain("Capabilities: [");
+});
