@@ -13,6 +13,7 @@ export abstract class VectorOwner {
 }
 
 const owners = new StaticArray<VectorOwner | null>(256);
+let tickListener: (() => void) | null = null;
 let started: bool = false;
 let usesLocalApic: bool = false;
 
@@ -49,6 +50,11 @@ export function claimVectors(count: u32, owner: VectorOwner): u32 {
   return 0;
 }
 
+/** Calls `listener` once, when the timer next ends a halt. */
+export function onNextTick(listener: () => void): void {
+  tickListener = listener;
+}
+
 /** Halts until the next interrupt, which is at most some milliseconds away, and handles it. */
 export function idle(): void {
   startInterrupts();
@@ -59,6 +65,11 @@ export function idle(): void {
   if (fromPic ? !acceptFromPic(irq) : vector === SPURIOUS_VECTOR) return;
   const owner = owners[vector];
   if (owner !== null) owner.service(vector);
+  const listener = tickListener;
+  if (listener !== null && vector === (usesLocalApic ? TIMER_VECTOR : PIC_FIRST_VECTOR)) {
+    tickListener = null;
+    listener();
+  }
   if (fromPic) endAtPic(irq);
   else endAtLocalApic();
 }

@@ -4,9 +4,10 @@ import { Register } from "./register";
 class Change {
   constructor(
     public config: ConfigSpace,
-    public offset: u32,
-    public bytes: u32,
-    public before: u32,
+    public register: Register,
+    public base: u32,
+    public flipped: u64,
+    public before: u64,
   ) {}
 }
 
@@ -16,18 +17,19 @@ export class Changes {
 
   /** Replaces the bits of `mask` by those of `bits`. */
   update(config: ConfigSpace, register: Register, base: u32, mask: u64, bits: u64): void {
-    const before = u32(register.poll(config, base));
-    const after = u32((u64(before) & ~mask) | (bits & mask));
-    if (after === before) return;
-    this.made.push(new Change(config, base + register.offset, register.bits / 8, before));
-    register.write(config, base, after);
+    const before = register.poll(config, base);
+    const flipped = (before ^ bits) & mask;
+    if (flipped === 0) return;
+    this.made.push(new Change(config, register, base, flipped, before));
+    register.write(config, base, u32(before ^ flipped));
   }
 
-  /** The latest first. */
+  /** The latest first. Other bits stay as they are, since they may be someone else's to take back. */
   undo(): void {
     while (this.made.length > 0) {
       const change = this.made.pop();
-      change.config.write(change.offset, change.bytes, change.before);
+      const others = change.register.poll(change.config, change.base) & ~change.flipped;
+      change.register.write(change.config, change.base, u32(others | (change.before & change.flipped)));
     }
   }
 }

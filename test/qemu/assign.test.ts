@@ -123,6 +123,7 @@ test("nine virtual functions, each with its share of the BAR", async () => {
   const { report, facts } = await assign(topology("q35-sriov"), "vfs=20", FREE);
   expect(unmappedBars(facts)).toEqual([]);
   const virtual = report.functions.filter((func) => func.physicalFunction === "0000:01:00.0");
+  expect(new Set(virtual.map((func) => `${func.vendorId}:${func.deviceId}`))).toEqual(new Set(["1b36:0010"]));
   expect(virtual.map((func) => func.address.slice(8))).toEqual([
     "00.1",
     "00.2",

@@ -45,7 +45,7 @@ describe("every edu card's interrupt arrives", () => {
   test("without a local APIC, through the PIC", async () => {
     const { selftest } = await scan({
       machine: "pc,acpi=off",
-      qemuArgs: words("-cpu qemu64,-apic -device edu"),
+      qemuArgs: words("-cpu qemu64,-apic -device virtio-rng-pci,vectors=0"),
       selftest: true,
     });
     expect(selftest).toContainEqual(expect.objectContaining({ test: "interrupt", passed: true, detail: "by pic" }));

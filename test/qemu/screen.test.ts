@@ -1,4 +1,5 @@
 import { readFileSync } from "node:fs";
+import { setTimeout as sleep } from "node:timers/promises";
 import { expect, test } from "vitest";
 import { makeIso } from "../../scripts/iso.ts";
 import { ISO, KERNEL, ROOT } from "../../scripts/paths.ts";
@@ -128,7 +129,11 @@ test.each([
     return (firmware === "BIOS" ? (await textScreen(qemu)).join() : qemu.log()).includes("Brute-force scan");
   }, "the menu");
   await send(false);
-  await press(qemu, "down");
-  await press(qemu, "ret");
+  // The keys that have piled up meanwhile may crowd these out.
+  await qemu.whileRunning(async () => {
+    for (const choice of ["home", "down", "ret"]) await press(qemu, choice);
+    await sleep(500);
+    return qemu.log().includes("tspci: begin");
+  }, "the second entry");
   expect((await qemu.finished()).text).toContain("Capabilities: [");
 });

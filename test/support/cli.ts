@@ -9,7 +9,7 @@ export function run(
   args: string[],
   options: { input?: string | Uint8Array; cwd?: string; env?: object } = {},
 ) {
-  const env = { ...process.env, NO_COLOR: "", FORCE_COLOR: "", ...options.env };
+  const env = { ...process.env, NO_COLOR: undefined, FORCE_COLOR: undefined, ...options.env };
   const result = spawnSync(command, args, { ...options, env, encoding: "utf8", timeout: 580_000, maxBuffer: 1 << 28 });
   if (result.error) throw result.error;
   return { status: result.status, stdout: result.stdout, stderr: result.stderr };

@@ -60,7 +60,7 @@ export async function startQemu(args: string[], serial = "stdio") {
     }
     throw new Error(`QEMU ended: ${errors}`);
   };
-  await qmp("qmp_capabilities");
+  await qmp("qmp_capabilities").catch(() => whileRunning(() => false, "it answered"));
 
   return {
     child,

@@ -76,7 +76,8 @@ export function factsOf({ functions }: Report): Facts[] {
     return {
       address: func.address,
       parent: func.parent,
-      ids: `${func.vendorId}:${func.deviceId}`,
+      // QEMU shows what a virtual function's ID registers read.
+      ids: func.physicalFunction ? "ffff:ffff" : `${func.vendorId}:${func.deviceId}`,
       class: func.classCode.slice(0, 4),
       bars: func.bars.map((bar) => ({
         ...bar,

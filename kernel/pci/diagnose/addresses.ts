@@ -112,17 +112,16 @@ function covers(window: Claim, claim: Claim): bool {
   return window.bar === null && isBelow(claim.func, window.func);
 }
 
+/** A BAR in a sibling's window is only a warning: OVMF does that with I/O BARs, and such machines work. */
 function reportOverlap(claim: Claim, other: Claim): void {
-  const live = claim.isDecoded && other.isDecoded;
   const bar = other.bar;
+  const alike = (claim.bar === null) === (bar === null);
+  const live = claim.isDecoded && other.isDecoded;
   const rival = `${bar !== null ? bar.name : `the ${windowName(other.kind)} window`} of ${addressText(other.func.address)}`;
-  const effect = live ? "so both answer the same accesses" : "so they will collide once both decode";
-  report(
-    live ? Severity.Error : Severity.Warning,
-    "bar-overlap",
-    claim.func.address,
-    `${claim.describe()} overlaps ${rival}, ${effect}`,
-  );
+  let effect = alike ? "both answer the same accesses" : "the bridge may take accesses that are meant for the BAR";
+  if (!live) effect = "they will collide once both decode";
+  const message = `${claim.describe()} overlaps ${rival}, so ${effect}`;
+  report(live && alike ? Severity.Error : Severity.Warning, "bar-overlap", claim.func.address, message);
 }
 
 function comesFirst(a: Claim, b: Claim): i32 {
@@ -150,7 +149,7 @@ function checkOverlaps(claims: Claim[]): void {
     open.length = kept;
     if (rival !== null) reportOverlap(claim, rival);
     // A pile of claims on one address keeps only those that reach further, which bounds the list.
-    if (rival === null || claim.last > rival.last) open.push(claim);
+    if (rival === null || claim.last > rival.last || (rival.bar === null && claim.bar !== null)) open.push(claim);
   }
 }
 

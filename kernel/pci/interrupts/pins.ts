@@ -1,6 +1,6 @@
 // Connects interrupt pins. They are level-triggered and shared, so a line serves every handler on it.
 
-import { claimVectors, setOwner, VectorOwner } from "../../hw/interrupts";
+import { claimVectors, onNextTick, setOwner, VectorOwner } from "../../hw/interrupts";
 import { localApicId } from "../../hw/local-apic";
 import { makePicLevelTriggered, maskPic, PIC_FIRST_VECTOR } from "../../hw/pic";
 import { Changes } from "../changes";
@@ -29,25 +29,21 @@ class Line extends VectorOwner {
 
   /** False if no vector is free. */
   open(): bool {
-    const route = this.route;
-    if (route.delivery === Delivery.Pic) {
-      this.vector = PIC_FIRST_VECTOR + route.gsi;
-      setOwner(this.vector, 1, this);
-      makePicLevelTriggered(route.gsi);
-      maskPic(route.gsi, false);
-      return true;
-    }
-    this.vector = claimVectors(1, this);
+    const isPic = this.route.delivery === Delivery.Pic;
+    this.vector = isPic ? PIC_FIRST_VECTOR + this.route.gsi : claimVectors(1, this);
     if (this.vector === 0) return false;
-    ioApicWiring().ioApicOf(route.gsi)!.connect(route.gsi, this.vector, localApicId(), route.level, route.activeLow);
+    setOwner(this.vector, 1, this);
+    if (isPic) makePicLevelTriggered(this.route.gsi);
+    this.mask(false);
     return true;
   }
 
   close(): void {
-    this.mask();
+    this.mask(true);
     this.silenced.undo();
     setOwner(this.vector, 1, null);
     lines.delete(this.route.gsi);
+    if (resting.includes(this)) resting.splice(resting.indexOf(this), 1);
   }
 
   service(_vector: u32): void {
@@ -56,9 +52,15 @@ class Line extends VectorOwner {
     if (this.unclaimed === STORM_LIMIT) this.endStorm();
   }
 
-  private mask(): void {
-    if (this.route.delivery === Delivery.Pic) maskPic(this.route.gsi, true);
-    else ioApicWiring().ioApicOf(this.route.gsi)!.mask(this.route.gsi);
+  mask(masked: bool): void {
+    const route = this.route;
+    if (route.delivery === Delivery.Pic) {
+      maskPic(route.gsi, masked);
+      return;
+    }
+    const ioApic = ioApicWiring().ioApicOf(route.gsi)!;
+    if (masked) ioApic.mask(route.gsi);
+    else ioApic.connect(route.gsi, this.vector, localApicId(), route.level, route.activeLow);
   }
 
   /** Masks the culprit where Interrupt Status gives it away, which saves the line for the others. Else the line. */
@@ -66,21 +68,45 @@ class Line extends VectorOwner {
     const name = `${this.route.delivery === Delivery.Pic ? "IRQ" : "GSI"} ${this.route.gsi}`;
     for (let i = 0; i < this.machine.functions.length; i++) {
       const func = this.machine.functions[i];
-      const route = func.route;
-      if (func.interruptPin === 0 || (route !== null && route.usesPin && route.gsi !== this.route.gsi)) continue;
-      if (!INTERRUPT_STATUS.isSet(STATUS.poll(func.config)) || isPinDisabled(func)) continue;
+      if (func.interruptPin === 0 || !INTERRUPT_STATUS.isSet(STATUS.poll(func.config)) || isPinDisabled(func)) continue;
+      if (this.isServedElsewhere(func)) {
+        this.rest();
+        return;
+      }
       this.silenced.update(func.config, COMMAND, 0, INTERRUPT_DISABLE, INTERRUPT_DISABLE);
       if (!isPinDisabled(func)) continue;
       this.unclaimed = 0;
-      const message = `The function asserts its pin and no driver answers, which floods ${name}, so its pin was masked`;
+      const message = `The function asserts its pin and no driver answers while ${name} is flooded, so its pin was masked`;
       report(Severity.Warning, "irq-storm", func.address, message);
     }
     if (this.unclaimed === 0) return;
-    this.mask();
+    this.mask(true);
     const message = `${name} keeps firing and no driver answers, so it was masked, and this function's interrupts with it`;
     for (let i = 0; i < this.users.length; i++)
       report(Severity.Error, "irq-storm", this.users[i].func.address, message);
   }
+
+  private isServedElsewhere(func: PciFunction): bool {
+    const route = func.route;
+    if (route === null || !route.usesPin || route.gsi === this.route.gsi || !lines.has(route.gsi)) return false;
+    const users = lines.get(route.gsi).users;
+    for (let i = 0; i < users.length; i++) if (users[i].func === func) return true;
+    return false;
+  }
+
+  /** Some chipsets raise two inputs for one pin. This line steps aside until the next tick, so the other gets its turn. */
+  private rest(): void {
+    this.unclaimed = 0;
+    this.mask(true);
+    resting.push(this);
+    onNextTick(wakeLines);
+  }
+}
+
+const resting: Line[] = [];
+
+function wakeLines(): void {
+  while (resting.length > 0) resting.pop().mask(false);
 }
 
 /** The open ones, by GSI. One run uses either the PIC or the I/O APICs. */
