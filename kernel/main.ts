@@ -1,11 +1,9 @@
 import { runSelfTests } from "./drivers/selftest";
 import { discoverTables, powerTimerPort } from "./firmware/acpi";
-import { readMcfg } from "./firmware/mcfg";
 import { usePowerTimer } from "./hw/clock";
 import { beginLog, endLog, Status } from "./hw/log";
 import { Options, readOptions } from "./options";
-import { addEcamRegion, selectAccess } from "./pci/access";
-import { reportFirmwareProblems } from "./pci/acpi";
+import { openConfigSpace, reportFirmwareProblems } from "./pci/acpi";
 import { assign } from "./pci/assign/assign";
 import { AddressRanges } from "./pci/assign/ranges";
 import { runBuiltInSelfTests } from "./pci/bist";
@@ -24,9 +22,7 @@ function run(options: Options): Status {
 
   discoverTables();
   usePowerTimer(powerTimerPort());
-  const regions = readMcfg();
-  for (let i = 0; i < regions.length; i++) addEcamRegion(regions[i]);
-  const unreachable = selectAccess(options.access);
+  const unreachable = openConfigSpace(options.access);
   if (unreachable !== null) return prepareRefusal(unreachable);
 
   const ranges = options.scan === Scan.Assign ? new AddressRanges(options.assign) : null;

@@ -16,6 +16,10 @@ export class EcamRegion {
     public lastBus: u32,
   ) {}
 
+  get isUsable(): bool {
+    return this.base !== 0 && this.firstBus <= this.lastBus && isAddressable(this.base, u64(this.lastBus + 1) << 20);
+  }
+
   range(): Range {
     return new Range(this.base + (u64(this.firstBus) << 20), this.base + (u64(this.lastBus + 1) << 20) - 1);
   }
@@ -28,8 +32,7 @@ export function readMcfg(): EcamRegion[] {
   for (let at = FIRST_ENTRY; at + ENTRY_SIZE <= table.length && regions.length < MAX_ENTRIES; at += ENTRY_SIZE) {
     const base = littleEndian(table, at, 8);
     const region = new EcamRegion(base, u32(littleEndian(table, at + 8, 2)), table[at + 10], table[at + 11]);
-    const reachable = base !== 0 && isAddressable(base, u64(region.lastBus + 1) << 20);
-    if (reachable && region.firstBus <= region.lastBus) regions.push(region);
+    if (region.isUsable) regions.push(region);
   }
   return regions;
 }

@@ -16,12 +16,17 @@ export { Node } from "./aml/tree";
 export { PinRoute } from "./namespace-routing";
 export { RootRanges } from "./resources";
 
+const CBA = segment("_CBA");
 const INI = segment("_INI");
 const PIC = segment("_PIC");
 
 /** PNP0C01 and PNP0C02, as EISA IDs. */
 const SYSTEM_BOARD: u32 = 0x010cd041;
 const MOTHERBOARD_RESOURCES: u32 = 0x020cd041;
+
+/** PNP0C0F and PNP0C80. A link has no addresses, and asking a memory slot takes a write. */
+const INTERRUPT_LINK: u32 = 0x0f0cd041;
+const MEMORY_SLOT: u32 = 0x800cd041;
 
 const LAST_BUS: u32 = 0xff;
 const ALL_FUNCTIONS: u32 = 0xffff;
@@ -83,6 +88,13 @@ export class Namespace {
     return roots;
   }
 
+  /** Where bus 0 of a root's ECAM would be, for a root that MCFG does not cover; 0 if it does not say. */
+  ecamBase(bridge: RootBridge): u64 {
+    begin();
+    const base = integerOf(bridge.node, CBA, 0);
+    return finish(bridge.node) ? base : 0;
+  }
+
   /** The windows in a root's _CRS; null if it has no _CRS, and on failure. */
   rootRanges(bridge: RootBridge): RootRanges | null {
     const template = currentResources(bridge.node);
@@ -98,7 +110,8 @@ export class Namespace {
       begin();
       // A motherboard device's ranges are claims however they are marked. Others' producer ranges are windows.
       const isBoard = hasEitherId(device, SYSTEM_BOARD, MOTHERBOARD_RESOURCES);
-      const template = !isPciRoot(device) && isPresent(device) ? templateOf(device, CRS) : null;
+      const isOfInterest = !isPciRoot(device) && !hasEitherId(device, INTERRUPT_LINK, MEMORY_SLOT);
+      const template = isOfInterest && isPresent(device) ? templateOf(device, CRS) : null;
       if (finish(device) && template !== null) addClaims(ranges, template, isBoard);
     }
     return ranges;

@@ -35,16 +35,19 @@ export class IoApic {
 
   /** Fixed delivery to one CPU. The destination is written first, while the input is still masked. */
   connect(gsi: u32, vector: u32, destination: u32, level: bool, activeLow: bool): void {
-    this.write(gsi, 1, destination << 24);
-    this.write(gsi, 0, vector | (level ? LEVEL_TRIGGERED : 0) | (activeLow ? ACTIVE_LOW : 0));
+    write32(this.select(gsi, 1), destination << 24);
+    write32(this.select(gsi, 0), vector | (level ? LEVEL_TRIGGERED : 0) | (activeLow ? ACTIVE_LOW : 0));
   }
 
+  /** The trigger mode stays: an input that turns edge-triggered while it is high would stay pending for good. */
   mask(gsi: u32): void {
-    this.write(gsi, 0, MASKED);
+    const entry = this.select(gsi, 0);
+    write32(entry, read32(entry) | MASKED);
   }
 
-  private write(gsi: u32, half: u32, value: u32): void {
+  /** Returns the address at which that half of the input's entry now shows. */
+  private select(gsi: u32, half: u32): u64 {
     write32(this.address, FIRST_ENTRY + 2 * (gsi - this.firstGsi) + half);
-    write32(this.address + WINDOW, value);
+    return this.address + WINDOW;
   }
 }

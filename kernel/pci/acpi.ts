@@ -1,8 +1,9 @@
 // The PCI code's use of the ACPI namespace.
 
 import { definitionBlocks, tableProblems } from "../firmware/acpi";
+import { EcamRegion, readMcfg } from "../firmware/mcfg";
 import { ConfigRegions, Namespace, RootBridge } from "../firmware/namespace";
-import { readConfig, writeConfig } from "./access";
+import { Access, addEcamRegion, readConfig, selectAccess, writeConfig } from "./access";
 import { NO_ADDRESS, report, Severity } from "./findings";
 import { Machine } from "./model";
 
@@ -34,6 +35,23 @@ export function listedRoots(): RootBridge[] {
   const acpi = acpiNamespace();
   const roots = acpi !== null ? acpi.rootBridges() : null;
   return roots !== null ? roots : [];
+}
+
+function addEcamOfRoots(): void {
+  const roots = listedRoots();
+  for (let i = 0; i < roots.length; i++) {
+    const region = new EcamRegion(namespace!.ecamBase(roots[i]), roots[i].segment, roots[i].firstBus, roots[i].lastBus);
+    if (region.isUsable) addEcamRegion(region);
+  }
+}
+
+/** Returns why config space cannot be reached in the chosen way, or null. QEMU's microvm has ECAM but no MCFG. */
+export function openConfigSpace(access: Access): string | null {
+  const regions = readMcfg();
+  for (let i = 0; i < regions.length; i++) addEcamRegion(regions[i]);
+  if (selectAccess(access) === null) return null;
+  addEcamOfRoots();
+  return selectAccess(access);
 }
 
 export function findListedRoot(roots: RootBridge[], segment: u32, bus: u32): RootBridge | null {

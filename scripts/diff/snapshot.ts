@@ -66,12 +66,11 @@ export function checkSnapshot(value: unknown, name: string): Report {
   return value as unknown as Report;
 }
 
-/** The JSON document in a file, which may be a whole serial log. */
+/** The JSON document in a file, which may be a whole serial log or a Markdown page. */
 function findJson(bytes: Buffer): string | undefined {
   if (/^\s*[{[]\s*(["{}\]]|$)/.test(bytes.toString("utf8", 0, 4096))) return bytes.toString();
   const start = bytes.indexOf('{"schema":');
-  const end = bytes.indexOf("tspci: end", start);
-  return start < 0 ? undefined : bytes.toString("utf8", start, end < 0 ? undefined : end);
+  return start < 0 ? undefined : bytes.toString("utf8", start).split(/^(?:tspci: end|```)/m, 1)[0];
 }
 
 /** A dump is replayed, narrowed by the selectors in `options`. */

@@ -49,6 +49,16 @@ describe("every BAR is mapped where it may be, and selftest passes", () => {
     await expectAllWorks([...topology("pc-roots"), "-machine", "acpi=off"], "", FREE);
   });
 
+  test("beside 3 GiB of RAM and a hot-plugged module", async () => {
+    const memory = words("-m 3G,slots=2,maxmem=16G -object memory-backend-ram,id=m,size=1G -device pc-dimm,memdev=m");
+    // q35 puts 2 GiB of it low, and the room for modules after the rest.
+    await expectAllWorks([...topology("q35-big-bars"), ...memory, ...QBOOT], "", {
+      ...FREE,
+      mem32: [2 * GIB, 0xfebfffff],
+      mem64: [18 * GIB, 2 ** 40 - 1],
+    });
+  });
+
   test("after OVMF", async () => {
     const report = await scan({
       qemuArgs: topology("q35-roots"),

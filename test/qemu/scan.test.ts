@@ -10,7 +10,8 @@ import { randomTopology, TOPOLOGIES, topology } from "../support/topologies.ts";
 
 async function expectAgreement(args: string[], scan: string) {
   const { qemu, report } = await bootToJson(args, `scan=${scan}`);
-  expect(factsOf(report)).toEqual(await queryPci(qemu));
+  // A model that nobody has given IDs reads like an empty slot.
+  expect(factsOf(report)).toEqual((await queryPci(qemu)).filter(({ ids }) => ids !== "0000:0000"));
   await qemu.quit();
   return report;
 }
@@ -18,6 +19,7 @@ async function expectAgreement(args: string[], scan: string) {
 const MACHINES = [
   ...TOPOLOGIES.map((name) => [name, topology(name)] as const),
   ...[1, 2, 3, 4, 5, 6, 7, 8].map((seed) => [`random machine ${seed}`, randomTopology(seed)] as const),
+  ["microvm, which has only ECAM and no MCFG", ["-machine", "microvm,pcie=on", "-device", "edu"]] as const,
   ["pc-roots without ACPI", [...topology("pc-roots"), "-machine", "acpi=off"]] as const,
 ];
 
@@ -33,7 +35,7 @@ test("every PCI device model that QEMU starts without a back end", async () => {
   const models = [...help.matchAll(/^name "([^"]+)", bus PCI/gm)].map(([, name]) => name);
   const needs = (name: string, index: number) =>
     ({ nvme: ",serial=s", "pci-bridge": ",chassis_nr=1", "pci-bridge-seat": ",chassis_nr=2" })[name] ??
-    (/^(pcie-root-port|ioh3420|xio3130)/.test(name)
+    (/^(pcie-root-port|cxl-rp|cxl-downstream|ioh3420|xio3130)/.test(name)
       ? `,chassis=${index}`
       : name.startsWith("pxb")
         ? `,bus_nr=${index + 32}`
@@ -45,7 +47,7 @@ test("every PCI device model that QEMU starts without a back end", async () => {
       { input: "quit\n" },
     ).status === 0;
 
-  // Displays and IOMMUs do not get along with others of their kind, so those have a machine each.
+  // Displays, IOMMUs and the like do not get along with others of their kind, so those have a machine each.
   const machines: string[][] = [];
   const batch: string[] = [];
   let tried = 0;
@@ -54,7 +56,8 @@ test("every PCI device model that QEMU starts without a back end", async () => {
     const type = ["q35", "pc"].find((machine) => starts(["-machine", machine, ...card]));
     if (!type) continue;
     tried++;
-    if (type === "pc" || /vga|qxl|iommu|pxb|ide|isa|piix/i.test(name)) machines.push(["-machine", type, ...card]);
+    if (type === "pc" || /vga|qxl|iommu|balloon|pxb|ide|isa|piix/i.test(name))
+      machines.push(["-machine", type, ...card]);
     else batch.push(...card);
     if (batch.length === 16) machines.push(["-machine", "q35", ...batch.splice(0)]);
   }
