@@ -33,6 +33,8 @@ const ROW_BYTES = 16;
 const CONFIG_BYTES = 4096;
 /** Nothing of interest lies further into a line, and patterns then take constant time. */
 const MAX_LINE = 1024;
+/** More than 256 MiB can hold of the shortest dumps that lspci writes, and few enough for wasm's 4 GiB. */
+const MAX_FUNCTIONS = 1_250_000;
 const NO_BYTES = new Uint8Array(0);
 const [TAB, NEWLINE, RETURN, SPACE, COLON, QUOTE_MARK] = Buffer.from("\t\n\r :>");
 
@@ -169,7 +171,9 @@ class DumpReader {
   /** A mail may hold `lspci -v`, `lspci -x` and `sudo lspci -xxxx` in turn. Together they describe one function. */
   private endSection(): void {
     const section = this.current;
-    if (!section) return;
+    if (!section || (this.length === 0 && !section.notes && !section.probes)) return;
+    if (this.sections.size >= MAX_FUNCTIONS)
+      throw this.fault(`more than ${MAX_FUNCTIONS} functions, which is the limit`);
     section.bytes = this.rows.slice(0, this.length);
     this.length = 0;
     const earlier = this.sections.get(section.address);

@@ -18,6 +18,12 @@ const CPUID: Record<number, number> = { 1: 1 << 31, [0x80000000]: 0x80000008, [0
 /** In the order of Cause in kernel/report/panic.ts, as V8 words them. */
 const TRAPS = [/unreachable/, /out of bounds/, /by zero/, /unrepresentable/, /conversion/, /function/, /call stack/];
 
+const WASM_PAGE = 0x10000;
+const MOST_PAGES = 65_000;
+const BYTES_PER_FUNCTION = 4096;
+const OUT_OF_MEMORY = 7;
+const NEARLY_4_GIB = 0xf0000000;
+
 type KernelExports = {
   initialize(): void;
   main(): void;
@@ -61,6 +67,10 @@ export class SimulatedMachine {
 
   /** Tells the kernel that this is a replay: which functions the dump has, and where its segments are. */
   declareDump(): void {
+    // In one step: past 2 GiB the allocator can no longer double its memory, and V8 is slow to grow it page by page.
+    this.linearMemory.grow(
+      Math.min(Math.floor((this.bus.functions.length * BYTES_PER_FUNCTION) / WASM_PAGE), MOST_PAGES),
+    );
     for (const segment of this.bus.segmentNumbers) {
       const base = this.memory.declareSegment(segment);
       this.exports.declareSegment(segment, BigInt(base), BigInt(base + WINDOW_SIZE));
@@ -89,7 +99,9 @@ export class SimulatedMachine {
       const isTrap = error instanceof WebAssembly.RuntimeError || error instanceof RangeError;
       const cause = isTrap ? TRAPS.findIndex((words) => words.test(error.message)) : -1;
       if (cause < 0) throw error;
-      untilHalted(() => this.exports.panic(cause, 0, 0n, 0n));
+      // AssemblyScript's allocator answers a failed memory.grow with `unreachable`.
+      const isFull = cause === 0 && this.linear.length > NEARLY_4_GIB;
+      untilHalted(() => this.exports.panic(isFull ? OUT_OF_MEMORY : cause, 0, 0n, 0n));
     }
     return this.ports.serialLog;
   }
