@@ -1,6 +1,6 @@
 // The registers of header types 0, 1 and 2. BARs are in bars.ts, and bridge windows in bridge.ts.
 
-import { choice, decimal, flag, hexadecimal, Register } from "./register";
+import { choice, decimal, Field, flag, flags, hexadecimal, Register } from "./register";
 import { View } from "./view";
 
 export enum HeaderType {
@@ -24,59 +24,51 @@ export const INTERRUPT_DISABLE: u32 = 1 << 10;
 export const DECODE: u32 = IO_SPACE | MEMORY_SPACE;
 
 export const COMMAND = new Register("command", 0x04, 16, [
-  flag("ioSpace", ctz(IO_SPACE)),
-  flag("memorySpace", ctz(MEMORY_SPACE)),
-  flag("busMaster", ctz(BUS_MASTER)),
-  flag("specialCycles", 3),
-  flag("writeAndInvalidate", 4),
-  flag("vgaPaletteSnoop", 5),
-  flag("parityResponse", 6),
-  flag("stepping", 7),
-  flag("serr", 8),
-  flag("fastBackToBack", 9),
-  flag("interruptDisable", ctz(INTERRUPT_DISABLE)),
+  flags([
+    flag("ioSpace", ctz(IO_SPACE)),
+    flag("memorySpace", ctz(MEMORY_SPACE)),
+    flag("busMaster", ctz(BUS_MASTER)),
+    flag("specialCycles", 3),
+    flag("writeAndInvalidate", 4),
+    flag("vgaPaletteSnoop", 5),
+    flag("parityResponse", 6),
+    flag("stepping", 7),
+    flag("serr", 8),
+    flag("fastBackToBack", 9),
+    flag("interruptDisable", ctz(INTERRUPT_DISABLE)),
+  ]),
 ]);
 
 export const INTERRUPT_STATUS = flag("interrupt", 3);
 export const HAS_CAPABILITIES = flag("capabilityList", 4);
 const CAPABLE_66_MHZ = flag("capable66MHz", 5);
 const FAST_BACK_TO_BACK = flag("fastBackToBack", 7);
-const DATA_PARITY_ERROR = flag("masterDataParityError", 8);
 const DEVSEL_TIMING = choice("devselTiming", 9, 10, ["fast", "medium", "slow"]);
-const SIGNALED_TARGET_ABORT = flag("signaledTargetAbort", 11);
-const RECEIVED_TARGET_ABORT = flag("receivedTargetAbort", 12);
 export const RECEIVED_MASTER_ABORT = flag("receivedMasterAbort", 13);
-const PARITY_ERROR = flag("detectedParityError", 15);
 
-/** The write-1-to-clear bits of Status and Secondary Status. */
-export const STATUS_ERRORS: u32 = 0xf900;
+/** Write 1 to clear. Bit 14 has another meaning on a bridge's secondary side. */
+function errorBits(systemError: string): Field {
+  const aborts = [flag("signaledTargetAbort", 11), flag("receivedTargetAbort", 12), RECEIVED_MASTER_ABORT];
+  const others = [flag("masterDataParityError", 8), flag(systemError, 14), flag("detectedParityError", 15)];
+  return flags(aborts.concat(others), "errors");
+}
 
+export const STATUS_ERRORS = errorBits("signaledSystemError");
 export const STATUS = new Register("status", 0x06, 16, [
-  flag("immediateReadiness", 0),
-  INTERRUPT_STATUS,
-  HAS_CAPABILITIES,
-  CAPABLE_66_MHZ,
-  flag("userDefinable", 6),
-  FAST_BACK_TO_BACK,
-  DATA_PARITY_ERROR,
+  flags(
+    [flag("immediateReadiness", 0), HAS_CAPABILITIES, CAPABLE_66_MHZ, flag("userDefinable", 6), FAST_BACK_TO_BACK],
+    "features",
+  ),
   DEVSEL_TIMING,
-  SIGNALED_TARGET_ABORT,
-  RECEIVED_TARGET_ABORT,
-  RECEIVED_MASTER_ABORT,
-  flag("signaledSystemError", 14),
-  PARITY_ERROR,
+  INTERRUPT_STATUS,
+  STATUS_ERRORS,
 ]);
 
+export const SECONDARY_ERRORS = errorBits("receivedSystemError");
 export const SECONDARY_STATUS = new Register("secondaryStatus", 0x1e, 16, [
-  CAPABLE_66_MHZ,
-  FAST_BACK_TO_BACK,
-  DATA_PARITY_ERROR,
+  flags([CAPABLE_66_MHZ, FAST_BACK_TO_BACK], "features"),
   DEVSEL_TIMING,
-  SIGNALED_TARGET_ABORT,
-  RECEIVED_TARGET_ABORT,
-  RECEIVED_MASTER_ABORT,
-  flag("receivedSystemError", 14),
-  PARITY_ERROR,
+  SECONDARY_ERRORS,
 ]);
 export const CARDBUS_SECONDARY_STATUS = new Register("secondaryStatus", 0x16, 16, SECONDARY_STATUS.fields);
 
@@ -114,34 +106,38 @@ const MASTER_ABORT_MODE = flag("masterAbortMode", 5);
 const SECONDARY_RESET = flag("secondaryReset", 6);
 
 export const BRIDGE_CONTROL = new Register("bridgeControl", 0x3e, 16, [
-  PARITY_RESPONSE,
-  SERR,
-  ISA_ENABLE,
-  VGA_ENABLE,
-  VGA_16_BIT,
-  MASTER_ABORT_MODE,
-  SECONDARY_RESET,
-  FAST_BACK_TO_BACK,
-  flag("primaryDiscardTimeout", 8),
-  flag("secondaryDiscardTimeout", 9),
-  DISCARD_TIMER_STATUS,
-  flag("discardTimerSerr", 11),
+  flags([
+    PARITY_RESPONSE,
+    SERR,
+    ISA_ENABLE,
+    VGA_ENABLE,
+    VGA_16_BIT,
+    MASTER_ABORT_MODE,
+    SECONDARY_RESET,
+    FAST_BACK_TO_BACK,
+    flag("primaryDiscardTimeout", 8),
+    flag("secondaryDiscardTimeout", 9),
+    DISCARD_TIMER_STATUS,
+    flag("discardTimerSerr", 11),
+  ]),
 ]);
 
 export const PREFETCH_WINDOW_0 = flag("prefetchWindow0", 8);
 export const PREFETCH_WINDOW_1 = flag("prefetchWindow1", 9);
 
 const CARDBUS_CONTROL = new Register("bridgeControl", 0x3e, 16, [
-  PARITY_RESPONSE,
-  SERR,
-  ISA_ENABLE,
-  VGA_ENABLE,
-  MASTER_ABORT_MODE,
-  SECONDARY_RESET,
-  flag("isaInterrupts", 7),
-  PREFETCH_WINDOW_0,
-  PREFETCH_WINDOW_1,
-  flag("writePosting", 10),
+  flags([
+    PARITY_RESPONSE,
+    SERR,
+    ISA_ENABLE,
+    VGA_ENABLE,
+    MASTER_ABORT_MODE,
+    SECONDARY_RESET,
+    flag("isaInterrupts", 7),
+    PREFETCH_WINDOW_0,
+    PREFETCH_WINDOW_1,
+    flag("writePosting", 10),
+  ]),
 ]);
 const CARDBUS_LEGACY_MODE = new Register("legacyMode", 0x44, 32, [hexadecimal("legacyModeBase", 0, 31)]);
 

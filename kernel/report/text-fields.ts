@@ -8,7 +8,11 @@ export class TextFields extends FieldSink {
   private needsColon: bool = false;
   private groupName: string = "";
 
-  constructor(private indent: string) {
+  constructor(
+    private indent: string,
+    /** Writes every member of a set as a flag, instead of listing those that are set. */
+    private spellsOutSets: bool,
+  ) {
     super();
   }
 
@@ -58,6 +62,10 @@ export class TextFields extends FieldSink {
   }
 
   set(name: string, bits: u64, names: string[]): void {
+    if (this.spellsOutSets) {
+      for (let i = 0; i < names.length; i++) if (names[i].length > 0) this.flag(names[i], ((bits >> u64(i)) & 1) !== 0);
+      return;
+    }
     this.beginValue(name);
     let separator = "";
     for (let i = 0; i < names.length; i++) {

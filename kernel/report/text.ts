@@ -20,8 +20,8 @@ const BAR_WIDTHS: StaticArray<string> = ["", "32-bit", "64-bit", "below 1 MiB"];
 const WINDOWS: StaticArray<string> = ["I/O", "Memory", "Prefetchable"];
 const SOURCES: StaticArray<string> = ["acpi _PRT", "mp table", "interrupt line"];
 
-const HEADER_FIELDS = new TextFields("\t");
-const CAPABILITY_FIELDS = new TextFields("\t\t");
+const HEADER_FIELDS = new TextFields("\t", true);
+const CAPABILITY_FIELDS = new TextFields("\t\t", false);
 
 function endWithSize(size: u64): void {
   if (size !== 0) out.text(" [size=").decimal(sizeNumber(size)).text(sizeUnit(size)).text("]");

@@ -5,11 +5,7 @@ const STATE_REGISTER = /^(command|control|status)\d?$|(Command|Control|Status|Ma
 
 /** Read-only facts that live in such registers, or are named like one. */
 const HARDWARE_FIELDS: Record<string, string[]> = {
-  header: ["status", "secondaryStatus"].flatMap((register) =>
-    ["immediateReadiness", "capabilityList", "capable66MHz", "userDefinable", "fastBackToBack", "devselTiming"].map(
-      (name) => `${register}.${name}`,
-    ),
-  ),
+  header: ["status.features", "status.devselTiming", "secondaryStatus.features", "secondaryStatus.devselTiming"],
   "Power Management": ["busPowerControl"],
   HyperTransport: ["command.unitCount"],
   // What a link has trained to is status, but it lasts, and it decides the bandwidth.

@@ -55,7 +55,7 @@ const stream = (offset: number, prefix: string): MaskRow[] => [
 // biome-ignore format: a table
 export const MASKS: Record<string, MaskRow[]> = {
   header: [
-    [0x04, "status", { immediateReadiness: 0x10000 }],
+    [0x04, "status.features", { immediateReadiness: 0x10000 }],
     [0x28, "", { cisPointer: hex() }],
     [0x44, "", { legacyModeBase: hex() }],
   ],

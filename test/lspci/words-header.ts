@@ -1,8 +1,9 @@
 import { SKIP } from "./tally.ts";
 import { ALL, asHex, fromHex, type Row } from "./words.ts";
 
-const STATUS = `66MHz=capable66MHz FastB2B=fastBackToBack ParErr=masterDataParityError >TAbort=signaledTargetAbort
-  <TAbort=receivedTargetAbort <MAbort=receivedMasterAbort <PERR=detectedParityError`;
+const STATUS = `66MHz=features.capable66MHz FastB2B=features.fastBackToBack ParErr=errors.masterDataParityError
+  >TAbort=errors.signaledTargetAbort <TAbort=errors.receivedTargetAbort <MAbort=errors.receivedMasterAbort
+  <PERR=errors.detectedParityError`;
 const DEVSEL: Row[3] = { devselTiming: ["DEVSEL=%s", { fast: "fast", medium: "medium", slow: "slow", "??": SKIP }] };
 
 /** Paths start at the function. */
@@ -15,13 +16,13 @@ export const FUNCTION_WORDS: Row[] = [
     revision: ["\\(rev (\\w\\w)\\)|$", (digits) => digits ?? "00"],
   }],
   ["Subsystem", "", "", { subsystemVendorId: "\\[(\\w{4}):\\w{4}\\]$", subsystemId: "\\[\\w{4}:(\\w{4})\\]$" }],
-  ["Control", "header.command", `I/O=ioSpace Mem=memorySpace BusMaster=busMaster SpecCycle=specialCycles
+  ["Control", "header.command.flags", `I/O=ioSpace Mem=memorySpace BusMaster=busMaster SpecCycle=specialCycles
     MemWINV=writeAndInvalidate VGASnoop=vgaPaletteSnoop ParErr=parityResponse Stepping=stepping SERR=serr
     FastB2B=fastBackToBack DisINTx=interruptDisable`],
-  ["Status", "header.status", `${STATUS} Cap=capabilityList UDF=userDefinable >SERR=signaledSystemError
-    INTx=interrupt`, DEVSEL],
-  ["Secondary status", "header.secondaryStatus", `${STATUS} <SERR=receivedSystemError`, DEVSEL],
-  [/BridgeCtl:.*(\n\t\t.*)?/g, "header.bridgeControl", `Parity=parityResponse SERR=serr NoISA=isa ISA=isa VGA=vga
+  ["Status", "header.status", `${STATUS} Cap=features.capabilityList UDF=features.userDefinable
+    >SERR=errors.signaledSystemError INTx=interrupt`, DEVSEL],
+  ["Secondary status", "header.secondaryStatus", `${STATUS} <SERR=errors.receivedSystemError`, DEVSEL],
+  [/BridgeCtl:.*(\n\t\t.*)?/g, "header.bridgeControl.flags", `Parity=parityResponse SERR=serr NoISA=isa ISA=isa VGA=vga
     VGA16=vga16 MAbort=masterAbortMode >Reset=secondaryReset FastB2B=fastBackToBack PriDiscTmr=primaryDiscardTimeout
     SecDiscTmr=secondaryDiscardTimeout DiscTmrStat=discardTimerStatus DiscTmrSERREn=discardTimerSerr
     16bInt=isaInterrupts PostWrite=writePosting`],
@@ -31,8 +32,8 @@ export const FUNCTION_WORDS: Row[] = [
     "bist.capable": ["(BIST|$)", (word) => word !== ""],
     "bist.running": ["BIST (is running|result)", (words) => words !== "result"],
     "bist.completionCode": ["BIST result: %x", fromHex],
-    "bridgeControl.prefetchWindow0": ["Memory window 0: (.*)", (rest) => rest.includes("prefetchable")],
-    "bridgeControl.prefetchWindow1": ["Memory window 1: (.*)", (rest) => rest.includes("prefetchable")],
+    "bridgeControl.flags.prefetchWindow0": ["Memory window 0: (.*)", (rest) => rest.includes("prefetchable")],
+    "bridgeControl.flags.prefetchWindow1": ["Memory window 1: (.*)", (rest) => rest.includes("prefetchable")],
   }],
   ["Bus", "bridge", "", { primary: ["primary=%x", fromHex], secondary: ["secondary=%x", fromHex],
     subordinate: ["subordinate=%x", fromHex] }],

@@ -72,7 +72,7 @@ export async function queryPci(qemu: Qemu): Promise<Facts[]> {
 
 export function factsOf({ functions }: Report): Facts[] {
   return functions.map((func) => {
-    const command = func.header.command as Record<string, boolean>;
+    const command = (func.header.command as { flags: string[] }).flags;
     return {
       address: func.address,
       parent: func.parent,
@@ -81,7 +81,8 @@ export function factsOf({ functions }: Report): Facts[] {
       class: func.classCode.slice(0, 4),
       bars: func.bars.map((bar) => ({
         ...bar,
-        address: bar.address && command[bar.kind === "io" ? "ioSpace" : "memorySpace"] ? Number(bar.address) : null,
+        address:
+          bar.address && command.includes(bar.kind === "io" ? "ioSpace" : "memorySpace") ? Number(bar.address) : null,
         size: Number(bar.size),
       })),
       romSize: func.rom && Number(func.rom.size),

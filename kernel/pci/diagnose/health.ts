@@ -11,6 +11,7 @@ import {
   CARDBUS_SECONDARY_STATUS,
   HeaderType,
   RECEIVED_MASTER_ABORT,
+  SECONDARY_ERRORS,
   SECONDARY_STATUS,
   STATUS,
   STATUS_ERRORS,
@@ -50,12 +51,6 @@ function checkLink(func: PciFunction): void {
   report(Severity.Warning, "link-downgraded", func.address, message);
 }
 
-function addFlags(errors: string[], register: Register, value: u64): void {
-  for (let i = 0; value !== 0 && i < register.fields.length; i++) {
-    if (register.fields[i].isSet(value)) errors.push(`${register.name}.${register.fields[i].name}`);
-  }
-}
-
 function addNames(errors: string[], register: Register, field: Field, value: u64): void {
   const bits = field.raw(value);
   for (let i = 0; bits !== 0 && i < field.names.length; i++) {
@@ -66,10 +61,10 @@ function addNames(errors: string[], register: Register, field: Field, value: u64
 function checkErrors(func: PciFunction): void {
   const config = func.config;
   const errors: string[] = [];
-  addFlags(errors, STATUS, STATUS.read(config) & STATUS_ERRORS);
+  addNames(errors, STATUS, STATUS_ERRORS, STATUS.read(config));
   if (func.bridge !== null) {
     const register = func.headerType === HeaderType.Bridge ? SECONDARY_STATUS : CARDBUS_SECONDARY_STATUS;
-    addFlags(errors, register, register.read(config) & STATUS_ERRORS & ~RECEIVED_MASTER_ABORT.mask);
+    addNames(errors, register, SECONDARY_ERRORS, register.read(config) & ~RECEIVED_MASTER_ABORT.mask);
   }
   const status = readExpress(func, DEVICE_STATUS);
   if ((status & FATAL_ERROR) !== 0) errors.push("deviceStatus.fatal");
