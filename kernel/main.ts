@@ -3,7 +3,7 @@ import { discoverTables, powerTimerPort } from "./firmware/acpi";
 import { usePowerTimer } from "./hw/clock";
 import { beginLog, endLog, Status } from "./hw/log";
 import { Options, readOptions } from "./options";
-import { openConfigSpace, reportFirmwareProblems } from "./pci/acpi";
+import { openConfigSpace, readRootRanges, reportFirmwareProblems } from "./pci/acpi";
 import { assign } from "./pci/assign/assign";
 import { AddressRanges } from "./pci/assign/ranges";
 import { runBuiltInSelfTests } from "./pci/bist";
@@ -30,6 +30,7 @@ function run(options: Options): Status {
   if (unusable !== null) return prepareRefusal(unusable);
 
   const machine = ranges !== null ? assign(ranges, options.assign.virtualFunctions) : scan(options.scan);
+  if (options.reportsRoots) readRootRanges(machine.roots);
   checkAddresses(machine);
   checkHealth(machine);
 
@@ -38,11 +39,8 @@ function run(options: Options): Status {
   if (options.bist) runBuiltInSelfTests(machine, options.selector.select(machine.functions));
   reportFirmwareProblems();
 
-  return prepareReport(
-    new Report(machine, options.selector, options.verbose, options.numeric),
-    options.format,
-    options.strict,
-  );
+  const report = new Report(machine, options.selector, options.verbose, options.numeric);
+  return prepareReport(report, options.format, options.strict);
 }
 
 export function main(): void {

@@ -43,6 +43,10 @@ export class Options {
   /** What is wrong with the first bad option. */
   error: string | null = null;
 
+  get reportsRoots(): bool {
+    return this.format === Format.Json || this.snapshot || this.verbose > 0;
+  }
+
   /** A later word overrides an earlier one. */
   apply(word: string): void {
     const equals = word.indexOf("=");

@@ -93,6 +93,14 @@ export interface PciFunction {
   interrupt: Interrupt | null;
 }
 
+export interface RootBus {
+  segment: number;
+  bus: number;
+  source: "acpi" | "probe";
+  /** What ACPI says that it forwards. */
+  windows: { kind: "io" | "memory"; base: HexNumber; limit: HexNumber }[];
+}
+
 export interface Finding {
   code: string;
   severity: "info" | "warning" | "error";
@@ -112,6 +120,7 @@ export interface Check {
 export interface Report {
   schema: number;
   functions: PciFunction[];
+  roots: RootBus[];
   findings: Finding[];
   selftest: Check[];
   stats: { configReads: number; configWrites: number };

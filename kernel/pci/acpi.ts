@@ -5,7 +5,7 @@ import { EcamRegion, readMcfg } from "../firmware/mcfg";
 import { ConfigRegions, Namespace, RootBridge } from "../firmware/namespace";
 import { Access, addEcamRegion, readConfig, selectAccess, writeConfig } from "./access";
 import { NO_ADDRESS, report, Severity } from "./findings";
-import { Machine } from "./model";
+import { Machine, RootBus } from "./model";
 
 class ConfigAccess extends ConfigRegions {
   read(address: u64, offset: u32, bytes: u32): u32 {
@@ -57,6 +57,13 @@ export function openConfigSpace(access: Access): string | null {
 export function findListedRoot(roots: RootBridge[], segment: u32, bus: u32): RootBridge | null {
   for (let i = 0; i < roots.length; i++) if (roots[i].segment === segment && roots[i].firstBus === bus) return roots[i];
   return null;
+}
+
+export function readRootRanges(roots: RootBus[]): void {
+  for (let i = 0; i < roots.length; i++) {
+    const firmware = roots[i].firmware;
+    if (firmware !== null && roots[i].ranges === null) roots[i].ranges = namespace!.rootRanges(firmware);
+  }
 }
 
 let selectedModel: i32 = -1;

@@ -1,6 +1,6 @@
 // What a scan learns. Code in pci/ fills this model, and the writers in report/ render it.
 
-import { RootBridge } from "../firmware/namespace";
+import { RootBridge, RootRanges } from "../firmware/namespace";
 import { Range } from "../util/range";
 import { Address, addressOf } from "./address";
 import { ConfigSpace } from "./config";
@@ -209,6 +209,8 @@ export class RootBus {
   children: PciFunction[] = [];
   /** Its object in the ACPI namespace. */
   firmware: RootBridge | null = null;
+  /** The addresses that ACPI says it forwards; null until they are asked for, and where it does not say. */
+  ranges: RootRanges | null = null;
 
   constructor(
     public segment: u32,

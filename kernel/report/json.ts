@@ -6,9 +6,10 @@ import { Address } from "../pci/address";
 import { typeOf } from "../pci/capabilities/catalog";
 import { Finding, NO_ADDRESS } from "../pci/findings";
 import { showHeader } from "../pci/header";
-import { Bar, Bridge, Capability, Check, DELIVERIES, PciFunction } from "../pci/model";
+import { Bar, Bridge, Capability, Check, DELIVERIES, PciFunction, RootBus } from "../pci/model";
 import { subsystemOf } from "../pci/subsystem";
 import { View } from "../pci/view";
+import { Range } from "../util/range";
 import { className, interfaceName } from "./classes";
 import { JsonStream } from "./json-stream";
 import { deviceName, vendorName } from "./names";
@@ -157,6 +158,31 @@ function writeFunction(report: Report, func: PciFunction): void {
   json.close("}");
 }
 
+function writeRanges(kind: string, ranges: Range[]): void {
+  for (let i = 0; i < ranges.length; i++) {
+    json.open("", "{");
+    json.text("kind", kind);
+    json.hexadecimal("base", ranges[i].first);
+    json.hexadecimal("limit", ranges[i].last);
+    json.close("}");
+  }
+}
+
+function writeRoot(_report: Report, root: RootBus): void {
+  json.open("", "{");
+  json.decimal("segment", root.segment);
+  json.decimal("bus", root.bus);
+  json.text("source", root.firmware !== null ? "acpi" : "probe");
+  json.beginList("windows");
+  const ranges = root.ranges;
+  if (ranges !== null) {
+    writeRanges("io", ranges.io);
+    writeRanges("memory", ranges.memory);
+  }
+  json.endList();
+  json.close("}");
+}
+
 function writeFinding(_report: Report, finding: Finding): void {
   json.open("", "{");
   json.text("code", finding.code);
@@ -192,6 +218,7 @@ export function writeJson(report: Report): void {
   json.open("", "{");
   json.decimal("schema", SCHEMA);
   writeList<PciFunction>(report, "functions", report.functions, writeFunction);
+  writeList<RootBus>(report, "roots", report.machine.roots, writeRoot);
   writeList<Finding>(report, "findings", report.findings, writeFinding);
   writeList<Check>(report, "selftest", report.machine.checks, writeCheck);
   json.newline();

@@ -6,9 +6,10 @@ import { EXPRESS_CAPABILITIES, hasLink, PORT_TYPE, portTypeOf, readExpress } fro
 import { LINK_STATUS, LINK_WIDTH, linkText } from "../pci/capabilities/express-link";
 import { CapabilityId } from "../pci/capabilities/ids";
 import { showHeader } from "../pci/header";
-import { Bar, BarKind, Bridge, Capability, DELIVERIES, PciFunction } from "../pci/model";
+import { Bar, BarKind, Bridge, Capability, DELIVERIES, PciFunction, RootBus } from "../pci/model";
 import { subsystemOf } from "../pci/subsystem";
 import { View } from "../pci/view";
+import { Range } from "../util/range";
 import { sizeNumber, sizeUnit } from "../util/size";
 import { vendorName } from "./names";
 import { Report } from "./report";
@@ -123,7 +124,22 @@ function writeFunction(report: Report, func: PciFunction): void {
   out.newline();
 }
 
+function writeRanges(label: string, ranges: Range[]): void {
+  for (let i = 0; i < ranges.length; i++)
+    out.text(label).hex(ranges[i].first, 4).text("-").hex(ranges[i].last, 4).newline();
+}
+
+function writeRoot(root: RootBus): void {
+  const ranges = root.ranges;
+  if (ranges === null) return;
+  out.text("Root bus ").hex(root.segment, 4).text(":").hex(root.bus, 2).text(" forwards, according to ACPI:\n");
+  writeRanges("\tI/O ", ranges.io);
+  writeRanges("\tMemory ", ranges.memory);
+}
+
 export function writeText(report: Report): void {
   for (let i = 0; i < report.functions.length; i++) writeFunction(report, report.functions[i]);
+  const roots = report.machine.roots;
+  for (let i = 0; report.verbose > 0 && !report.selector.active && i < roots.length; i++) writeRoot(roots[i]);
   writeOutcome(report);
 }

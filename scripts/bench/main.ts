@@ -58,9 +58,9 @@ function boot(): void {
     fast: tspci(machine, "scan=assign", "-bios", "qboot.rom"),
     qboot: floor(machine, "-bios", "qboot.rom"),
     grub: qemu(machine, ["-cdrom", file("grub.iso"), "-boot", "order=d"], "1234:11e8"),
-    ...(!process.env.TSPCI_BENCH_WITHOUT_LINUX && { linux: qemu(machine, linux, "[1234:11e8]", 0) }),
+    linux: qemu(machine, linux, "[1234:11e8]", 0),
   };
-  const times = race(contenders as Record<keyof typeof contenders, Contender>, rounds);
+  const times = race(contenders, rounds);
   printRow("The floor, ms", times.floor, 0);
   printRow("`-kernel`, text, × floor", ratios(times.text, times.floor), 2, atMost(1.3));
   printRow("`-kernel`, JSON, × floor", ratios(times.json, times.floor), 2, atMost(1.8));
@@ -68,7 +68,6 @@ function boot(): void {
   printRow("`--fast`, × floor", ratios(times.fast, times.floor), 2, atMost(0.55));
   printRow("An empty kernel under qboot, × floor", ratios(times.qboot, times.floor), 2);
   printRow("GRUB's `lspci`, × floor", ratios(times.grub, times.floor), 2);
-  if (!times.linux) return;
   printRow("Linux and `lspci`, × floor", ratios(times.linux, times.floor), 1);
   printRow("`-kernel`, text, times faster than Linux", ratios(times.linux, times.text), 1, atLeast(20));
   printRow("`--fast`, times faster than Linux", ratios(times.linux, times.fast), 1, atLeast(50));

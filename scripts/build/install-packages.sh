@@ -32,7 +32,7 @@ for group; do
       ;;
     run)
       need qemu-system-x86 qemu-system-x86_64
-      need ovmf /usr/share/OVMF /usr/share/edk2
+      need ovmf "${TSPCI_OVMF:-/usr/share/OVMF/OVMF_CODE_4M.fd}" /usr/share/edk2/ovmf/OVMF_CODE.fd
       ;;
     test)
       need pciutils lspci

@@ -30,6 +30,25 @@ describe.each(["recursive", "brute"])("scan=%s agrees with query-pci", (scan) =>
   });
 });
 
+test("ACPI's root buses are QEMU's, and their windows hold what is on them", async () => {
+  const { qemu, report } = await bootToJson(topology("q35-roots"));
+  const buses: { bus: number }[] = await qemu.qmp("query-pci");
+  expect(report.roots.map(({ bus, source }) => [bus, source])).toEqual(
+    buses
+      .map(({ bus }) => bus)
+      .sort((a, b) => a - b)
+      .map((bus) => [bus, "acpi"]),
+  );
+  for (const { address, bars } of (await queryPci(qemu)).filter(({ parent }) => parent === null)) {
+    const holders = (at: number | null) =>
+      report.roots.filter(({ windows }) =>
+        windows.some(({ base, limit }) => Number(base) <= Number(at) && Number(at) <= Number(limit)),
+      );
+    for (const bar of bars)
+      expect(holders(bar.address).map(({ bus }) => bus)).toEqual([Number.parseInt(address.slice(5, 7), 16)]);
+  }
+});
+
 test("every PCI device model that QEMU starts without a back end", async () => {
   const help = execFileSync("qemu-system-x86_64", ["-device", "help"], { encoding: "utf8" });
   const models = [...help.matchAll(/^name "([^"]+)", bus PCI/gm)].map(([, name]) => name);

@@ -113,6 +113,7 @@ test("a machine without a serial port shows the report all the same", async () =
 test.each([
   ["BIOS", "shift"],
   ["BIOS", "esc"],
+  ["UEFI", "shift"],
   ["UEFI", "esc"],
 ])("under %s, holding %s opens the menu", async (firmware, key) => {
   const qemu = await startQemu([

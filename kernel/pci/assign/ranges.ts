@@ -7,7 +7,7 @@ import { highestPhysicalAddress } from "../../hw/cpu";
 import { hex } from "../../util/hex";
 import { Range, without } from "../../util/range";
 import { ecamRegions } from "../access";
-import { acpiNamespace } from "../acpi";
+import { acpiNamespace, readRootRanges } from "../acpi";
 import { isReplay } from "../capture";
 import { RootBus } from "../model";
 import { AssignOptions } from "./options";
@@ -38,7 +38,6 @@ export class AddressRanges {
   private map: MemoryRegion[] = memoryMap();
   private takenPorts: Range[] = fixedPorts();
   private takenMemory: Range[] = [];
-  private windows: Map<RootBus, RootRanges | null> = new Map();
 
   constructor(private options: AssignOptions) {
     for (let i = 0; i < this.map.length; i++) this.takenMemory.push(this.map[i].range);
@@ -83,12 +82,10 @@ export class AddressRanges {
   }
 
   private windowsOf(space: Space, roots: RootBus[]): Range[] {
+    readRootRanges(roots);
     let ranges: Range[] = [];
     for (let i = 0; i < roots.length; i++) {
-      const firmware = roots[i].firmware;
-      if (firmware === null) continue;
-      if (!this.windows.has(roots[i])) this.windows.set(roots[i], acpiNamespace()!.rootRanges(firmware));
-      const windows = this.windows.get(roots[i]);
+      const windows = roots[i].ranges;
       if (windows !== null) ranges = ranges.concat(space === Space.Io ? windows.io : windows.memory);
     }
     return without(ranges, [], BOUNDS[space]);
