@@ -33,7 +33,7 @@ done
 
 # UEFI: the firmware loads GRUB from a FAT image. The copy outside it serves sticks made by copying the files.
 "$mkimage" -O x86_64-efi -c "$work/uefi.cfg" -p /boot/grub -o "$tree/efi/boot/bootx64.efi" \
-  iso9660 fat part_gpt part_msdos search_fs_file multiboot2 efi_gop normal keystatus sleep test
+  iso9660 fat part_gpt part_msdos search_fs_file multiboot2 efi_gop normal keystatus sleep test iorw
 mformat -C -f 1440 -i "$tree/boot/uefi.img" ::
 mcopy -s -i "$tree/boot/uefi.img" "$tree/efi" ::
 
