@@ -117,8 +117,9 @@ test.each([
   ["UEFI", "esc"],
 ])("under %s, holding %s opens the menu", async (firmware, key) => {
   const qemu = await startQemu([
-    ...words("-machine q35 -device VGA -boot menu=off -cdrom"),
-    ISO,
+    ...words("-machine q35 -device VGA -boot menu=off -drive"),
+    // A slow drive leaves time to press the key, however busy the host is.
+    `file=${ISO},format=raw,media=cdrom,throttling.bps-total=300000`,
     ...(firmware === "UEFI" ? uefiArguments() : []),
   ]);
   const send = (down: boolean) =>
