@@ -22,7 +22,7 @@ export function beginLog(): void {
   if (begun) return;
   begun = true;
   openUart();
-  out.text("\ntspci: begin\n");
+  out.text("\ntspci: begin\n").flush();
 }
 
 /** Returns only if no hypervisor has ended the machine. */

@@ -113,6 +113,9 @@ export enum RouteSource {
 }
 
 export class Route {
+  /** Another PIC input, where firmware contradicts itself. A driver listens on both, and the one that fires counts. */
+  rival: Route | null = null;
+
   constructor(
     public delivery: Delivery,
     public source: RouteSource,

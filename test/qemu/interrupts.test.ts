@@ -52,6 +52,18 @@ describe("every edu card's interrupt arrives", () => {
   });
 });
 
+test.each([
+  [3, 11, "acpi"],
+  [4, 11, "acpi"],
+  [9, 10, "line"],
+])("below an expander in slot %i the pin fires IRQ %i, as only %s says", async (slot, gsi, source) => {
+  const qemuArgs = words(
+    `-device pxb-pcie,id=x,bus_nr=0x40,addr=${slot} -device pcie-root-port,id=p,bus=x,chassis=1 -device edu,bus=p`,
+  );
+  const report = await scan({ qemuArgs, irq: "pic", selftest: true, id: "1234:" });
+  expect([report.functions[0].interrupt, report.status]).toMatchObject([{ gsi, source }, 0]);
+});
+
 test("without ACPI the MP table routes bus 0, and Interrupt Line what it does not list", async () => {
   const { functions } = await scan({
     qemuArgs: [...topology("pc-bridges"), "-machine", "acpi=off"],

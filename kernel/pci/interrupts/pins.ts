@@ -48,7 +48,7 @@ class Line extends VectorOwner {
 
   service(_vector: u32): void {
     this.unclaimed++;
-    for (let i = 0; i < this.users.length; i++) if (this.users[i].listener.notify(0)) this.unclaimed = 0;
+    for (let i = 0; i < this.users.length; i++) if (this.users[i].notify(this.route.gsi)) this.unclaimed = 0;
     if (this.unclaimed === STORM_LIMIT) this.endStorm();
   }
 
@@ -118,13 +118,31 @@ function isPinDisabled(func: PciFunction): bool {
 
 class PinConnection extends Connection {
   changes: Changes = new Changes();
+  private routes: Route[] = [];
 
   constructor(
     public func: PciFunction,
-    public listener: Listener,
-    private line: Line,
+    private listener: Listener,
   ) {
     super();
+  }
+
+  /** False if no vector is free. */
+  listenOn(machine: Machine, route: Route): bool {
+    if (!lines.has(route.gsi)) {
+      const opened = new Line(machine, route);
+      if (!opened.open()) return false;
+      lines.set(route.gsi, opened);
+    }
+    lines.get(route.gsi).users.push(this);
+    this.routes.push(route);
+    return true;
+  }
+
+  notify(gsi: u32): bool {
+    if (!this.listener.notify(0)) return false;
+    for (let i = 0; i < this.routes.length; i++) if (this.routes[i].gsi === gsi) this.func.route = this.routes[i];
+    return true;
   }
 
   mask(_index: u32, masked: bool): bool {
@@ -134,21 +152,20 @@ class PinConnection extends Connection {
 
   disconnect(): void {
     this.changes.undo();
-    this.line.users.splice(this.line.users.indexOf(this), 1);
-    if (this.line.users.length === 0) this.line.close();
+    for (let i = 0; i < this.routes.length; i++) {
+      const line = lines.get(this.routes[i].gsi);
+      line.users.splice(line.users.indexOf(this), 1);
+      if (line.users.length === 0) line.close();
+    }
   }
 }
 
 /** Null if no vector is free. */
 export function connectPin(machine: Machine, func: PciFunction, listener: Listener): Connection | null {
   const route = func.route!;
-  if (!lines.has(route.gsi)) {
-    const opened = new Line(machine, route);
-    if (!opened.open()) return null;
-    lines.set(route.gsi, opened);
-  }
-  const connection = new PinConnection(func, listener, lines.get(route.gsi));
-  lines.get(route.gsi).users.push(connection);
+  const connection = new PinConnection(func, listener);
+  if (!connection.listenOn(machine, route)) return null;
+  if (route.rival !== null) connection.listenOn(machine, route.rival!);
   disableMessages(func, connection.changes);
   connection.mask(0, false);
   return connection;

@@ -47,12 +47,15 @@ function picInputByAcpi(machine: Machine, func: PciFunction): u32 {
   return route !== null && namesPicInput(route.gsi) ? route.gsi : 0;
 }
 
-/** Below an extra root bus ACPI has the last word: SeaBIOS fills in Interrupt Line as if that bus were bus 0. */
+/** Below an extra root bus ACPI comes first: SeaBIOS fills in Interrupt Line as if that bus were bus 0. */
 function picRoute(machine: Machine, func: PciFunction): Route | null {
   const line = func.interruptLine;
+  const byLine = namesPicInput(line) ? new Route(Delivery.Pic, RouteSource.InterruptLine, line) : null;
   const input = machine.rootOf(func) === machine.roots[0] ? 0 : picInputByAcpi(machine, func);
-  if (input !== 0 && input !== line) return new Route(Delivery.Pic, RouteSource.Acpi, input);
-  return namesPicInput(line) ? new Route(Delivery.Pic, RouteSource.InterruptLine, line) : null;
+  if (input === 0 || input === line) return byLine;
+  const byAcpi = new Route(Delivery.Pic, RouteSource.Acpi, input);
+  byAcpi.rival = byLine;
+  return byAcpi;
 }
 
 /** What belongs in Interrupt Line, or 0 if no table tells. */
