@@ -1,6 +1,7 @@
 import { deadlineAfter, hasPassed } from "../hw/clock";
 import { isAddressable } from "../hw/cpu";
 import { idle } from "../hw/interrupts";
+import { spacesOf } from "../pci/bars";
 import { Changes } from "../pci/changes";
 import { BUS_MASTER, COMMAND, IO_SPACE, MEMORY_SPACE } from "../pci/header";
 import { connectInterrupt } from "../pci/interrupts/connect";
@@ -125,14 +126,7 @@ export class Device {
 
   /** With decode on, a BAR without an address would answer at 0. */
   private usableSpaces(): u32 {
-    let present: u32 = 0;
-    let unassigned: u32 = 0;
-    for (let i = 0; i < this.func.bars.length; i++) {
-      const space = this.func.bars[i].isIo ? IO_SPACE : MEMORY_SPACE;
-      present |= space;
-      if (this.func.bars[i].address === 0) unassigned |= space;
-    }
-    return present & ~unassigned;
+    return spacesOf(this.func, false) & ~spacesOf(this.func, true);
   }
 
   private turnOn(bits: u32): void {

@@ -9,7 +9,7 @@ import { readConfig, writeConfig } from "./access";
 import { canProbe } from "./capture";
 import { ConfigSpace } from "./config";
 import { report, Severity } from "./findings";
-import { COMMAND, DECODE, HeaderType } from "./header";
+import { COMMAND, DECODE, HeaderType, IO_SPACE, MEMORY_SPACE } from "./header";
 import { Bar, BarKind, HOST_BRIDGE, PciFunction } from "./model";
 
 const FIRST_BAR: u32 = 0x10;
@@ -155,4 +155,13 @@ export function moveBar(config: ConfigSpace, bar: Bar, address: u64): void {
   if (bar.formerAddress === 0) bar.formerAddress = bar.address;
   bar.address = address;
   bar.enabled = false;
+}
+
+/** The decode bits of the spaces in which the function has a BAR, or one without an address. */
+export function spacesOf(func: PciFunction, onlyUnassigned: bool): u32 {
+  let spaces: u32 = 0;
+  for (let i = 0; i < func.bars.length; i++) {
+    if (!onlyUnassigned || func.bars[i].address === 0) spaces |= func.bars[i].isIo ? IO_SPACE : MEMORY_SPACE;
+  }
+  return spaces;
 }

@@ -77,13 +77,18 @@ function readWindows(func: PciFunction): Window[] {
   ];
 }
 
-/** Fills in `bridge` from the registers. */
-export function readBridge(func: PciFunction, bridge: Bridge): Bridge {
+export function readBridge(func: PciFunction): Bridge {
+  const bridge = new Bridge();
   bridge.primary = func.config.read8(BUS_NUMBERS);
   bridge.secondary = func.config.read8(BUS_NUMBERS + 1);
   bridge.subordinate = func.config.read8(BUS_NUMBERS + 2);
   bridge.windows = readWindows(func);
   return bridge;
+}
+
+export function isBelow(func: PciFunction, bridge: PciFunction): bool {
+  for (let above = func.parent; above !== null; above = above!.parent) if (above === bridge) return true;
+  return false;
 }
 
 export function windowName(kind: WindowKind): string {

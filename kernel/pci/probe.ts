@@ -11,7 +11,7 @@ import { readCapabilities } from "./capabilities/walk";
 import { ConfigSpace } from "./config";
 import { report, Severity } from "./findings";
 import { HEADER_SIZE, HeaderType, ID_OFFSET } from "./header";
-import { Bridge, PciFunction } from "./model";
+import { PciFunction } from "./model";
 
 export const DEVICES_PER_BUS: u32 = 32;
 export const FUNCTIONS_PER_DEVICE: u32 = 8;
@@ -51,7 +51,7 @@ export function inspect(config: ConfigSpace, parent: PciFunction | null): PciFun
     report(Severity.Info, "not-captured", func.address, message);
     return func;
   }
-  if (func.headerType !== HeaderType.Device) func.bridge = readBridge(func, new Bridge());
+  if (func.headerType !== HeaderType.Device) func.bridge = readBridge(func);
   readCapabilities(func);
   return func;
 }

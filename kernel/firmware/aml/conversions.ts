@@ -1,6 +1,7 @@
 // Conversions between integers, strings and buffers (ACPI 6.5, section 19.3.5).
 
 import { littleEndian } from "../../util/bytes";
+import { hexDigit } from "../../util/parse";
 import { fail, heapBytes, steps } from "./evaluation";
 import { failMissing } from "./names";
 import { bytesFrom, integerBytes, lowBits, newBytes, newString, Type, Value } from "./values";
@@ -21,12 +22,6 @@ export function failType(value: Value, wanted: string): void {
   else fail(`has ${describe(value)} where ${wanted} is needed`);
 }
 
-/** 16 or more for what is no digit. */
-export function digitValue(code: u32): u32 {
-  if (code - 0x30 < 10) return code - 0x30;
-  return (code | 0x20) - 0x61 < 6 ? (code | 0x20) - 0x61 + 10 : 16;
-}
-
 /** Reads up to the first character that is no digit or would overflow. A leading `0x` means hexadecimal. */
 export function parseInteger(text: Uint8Array, defaultRadix: u64): u64 {
   if (!steps.spend(text.length)) return 0;
@@ -36,7 +31,7 @@ export function parseInteger(text: Uint8Array, defaultRadix: u64): u64 {
   const radix: u64 = hasPrefix ? 16 : defaultRadix;
   let number: u64 = 0;
   for (at += hasPrefix ? 2 : 0; at < text.length; at++) {
-    const digit = u64(digitValue(text[at]));
+    const digit = u64(hexDigit(text[at]));
     if (digit >= radix || number > (lowBits(8 * integerBytes) - digit) / radix) break;
     number = number * radix + digit;
   }

@@ -1,8 +1,9 @@
 // The predefined objects of a device: what it is, whether it is there, and where (ACPI 6.5, chapter 6).
 // All of this runs inside an evaluation.
 
+import { hexDigit } from "../../util/parse";
 import { busRange } from "../resources";
-import { digitValue, failType, toInteger } from "./conversions";
+import { failType, toInteger } from "./conversions";
 import { blame, enter, fail, failed, heapBytes, leave, steps } from "./evaluation";
 import { evaluateObject } from "./methods";
 import { asData } from "./objects";
@@ -69,8 +70,8 @@ function eisaId(id: Value): u32 {
   let packed: u32 = 0;
   for (let i = 0; i < 7; i++) {
     const code = u32(id.bytes[start + i]);
-    if (i < 3 ? code < 0x40 : digitValue(code) > 15) return 0;
-    packed = i < 3 ? (packed << 5) | (code & 0x1f) : (packed << 4) | digitValue(code);
+    if (i < 3 ? code < 0x40 : hexDigit(code) < 0) return 0;
+    packed = i < 3 ? (packed << 5) | (code & 0x1f) : (packed << 4) | hexDigit(code);
   }
   return bswap(packed);
 }

@@ -1,6 +1,6 @@
 // What firmware may cost. The totals cover the namespace's whole life, so many bad objects cannot add up to a hang.
 
-/** Nested terms, blocks and calls. A recursion takes up to eight wasm frames a level; the kernel allows 1000. */
+/** Nested terms, blocks and calls. A recursion takes up to eight wasm frames a level; wasm-rt.h bounds those. */
 export const MAX_DEPTH: u32 = 100;
 
 export const MAX_LOOP_ITERATIONS: u32 = 0x4000;

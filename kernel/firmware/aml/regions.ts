@@ -1,8 +1,8 @@
 // Operation regions: the only place where AML touches the machine.
 
 import { highestPhysicalAddress } from "../../hw/cpu";
-import { read8, read16, read32, write8, write16, write32 } from "../../hw/physical";
-import { inb, inl, inw, outb, outl, outw } from "../../hw/ports";
+import { readMemory, writeMemory } from "../../hw/physical";
+import { readPort, writePort } from "../../hw/ports";
 import { hex } from "../../util/hex";
 import { configAddress, UNREACHABLE } from "./devices";
 import { fail, failed, heapBytes } from "./evaluation";
@@ -99,21 +99,16 @@ export class Region {
 
   private read(address: u64, bytes: u32): u32 {
     if (this.space === Space.Config) return readConfig(this.device, u32(address), bytes);
-    const isPort = this.space === Space.Io;
-    if (bytes === 1) return isPort ? inb(u16(address)) : read8(address);
-    if (bytes === 2) return isPort ? inw(u16(address)) : read16(address);
-    return isPort ? inl(u16(address)) : read32(address);
+    return this.space === Space.Io ? readPort(u16(address), bytes) : readMemory(address, bytes);
   }
 
   private write(address: u64, bytes: u32, value: u32): void {
     if (this.space === Space.Config) {
       if (this.device !== UNREACHABLE) config!.write(this.device, u32(address), bytes, value);
     } else if (this.space === Space.Io) {
-      if (bytes === 1) outb(u16(address), u8(value));
-      else if (bytes === 2) outw(u16(address), u16(value));
-      else outl(u16(address), value);
-    } else if (bytes === 1) write8(address, u8(value));
-    else if (bytes === 2) write16(address, u16(value));
-    else write32(address, value);
+      writePort(u16(address), bytes, value);
+    } else {
+      writeMemory(address, bytes, value);
+    }
   }
 }

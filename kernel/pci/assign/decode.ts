@@ -1,15 +1,14 @@
 // Switches decode off before anything moves, and on again once everything stands, with the legacy VGA ranges.
 
-import { pauseDecode, resumeDecode, sizeBars } from "../bars";
+import { pauseDecode, resumeDecode, sizeBars, spacesOf } from "../bars";
+import { isBelow } from "../bridge";
 import {
   BRIDGE_CONTROL,
   COMMAND,
   DECODE,
   DISCARD_TIMER_STATUS,
   HeaderType,
-  IO_SPACE,
   ISA_ENABLE,
-  MEMORY_SPACE,
   PREFETCH_WINDOW_0,
   PREFETCH_WINDOW_1,
   VGA_16_BIT,
@@ -19,15 +18,6 @@ import { Machine, PciFunction } from "../model";
 
 const VGA_CONTROLLER: u32 = 0x030000;
 const OLD_VGA_CONTROLLER: u32 = 0x000100;
-
-/** The decode bits of the spaces in which the function has a BAR, or one without an address. */
-function spacesOf(func: PciFunction, onlyUnassigned: bool): u32 {
-  let spaces: u32 = 0;
-  for (let i = 0; i < func.bars.length; i++) {
-    if (!onlyUnassigned || func.bars[i].address === 0) spaces |= func.bars[i].isIo ? IO_SPACE : MEMORY_SPACE;
-  }
-  return spaces;
-}
 
 function receivesVga(func: PciFunction): bool {
   for (let above = func.parent; above !== null; above = above!.parent) {
@@ -69,18 +59,13 @@ function writeBridgeControl(func: PciFunction, forwardsVga: bool): void {
     BRIDGE_CONTROL.write(func.config, 0, isCardBus ? control : DISCARD_TIMER_STATUS.update(control, 0));
 }
 
-function leadsTo(bridge: PciFunction, display: PciFunction | null): bool {
-  for (let at = display; at !== null; at = at!.parent) if (at === bridge) return true;
-  return false;
-}
-
 /** From the leaves up: behind a closed bridge a change costs a hypervisor little. Bus mastering is left to drivers. */
 export function startDecode(machine: Machine, display: PciFunction | null): void {
   for (let i = machine.functions.length - 1; i >= 0; i--) {
     const func = machine.functions[i];
     let wanted = func === display ? DECODE : spacesOf(func, false);
     if (func.bridge !== null) {
-      writeBridgeControl(func, leadsTo(func, display));
+      writeBridgeControl(func, display !== null && (func === display || isBelow(display, func)));
       wanted = DECODE;
     }
     resumeDecode(func, wanted & ~spacesOf(func, true) & ~u32(COMMAND.read(func.config)));

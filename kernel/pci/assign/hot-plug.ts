@@ -9,6 +9,7 @@ import {
   QEMU_VENDOR,
   RESERVE_BUSES,
   RESERVE_IO,
+  RESERVE_LENGTH,
   RESERVE_MEMORY,
   RESERVE_PREFETCHABLE_32,
   RESERVE_PREFETCHABLE_64,
@@ -21,13 +22,12 @@ import { Register } from "../register";
 /** Enough for most cards without a framebuffer. */
 const USUAL_MEMORY: u64 = 2 << 20;
 const USUAL_PORTS: u64 = 0x100;
-const HINTS_LENGTH: u64 = 0x20;
 
 function findHints(bridge: PciFunction): u32 {
   for (let i = 0; bridge.vendorId === QEMU_VENDOR && i < bridge.capabilities.length; i++) {
     const capability = bridge.capabilities[i];
     if (capability.extended || capability.id !== CapabilityId.VendorSpecific) continue;
-    const isWhole = VENDOR_LENGTH.read(bridge.config, capability.offset) >= HINTS_LENGTH;
+    const isWhole = VENDOR_LENGTH.read(bridge.config, capability.offset) >= RESERVE_LENGTH;
     if (isWhole && QEMU_TYPE.read(bridge.config, capability.offset) === QEMU_RESOURCE_RESERVE) return capability.offset;
   }
   return 0;

@@ -1,6 +1,6 @@
 // MSI (ID 0x05) and MSI-X (ID 0x11).
 
-import { decimal, flag, hexadecimal, plusOne, powerOfTwo, Register } from "../register";
+import { aligned, decimal, flag, hexRegister, plusOne, powerOfTwo, Register } from "../register";
 import { View } from "../view";
 
 export const MSI_ENABLED = flag("enabled", 0);
@@ -16,11 +16,11 @@ export const MSI_CONTROL = new Register("control", 0x02, 16, [
   MSI_MASKABLE,
 ]);
 
-export const MSI_ADDRESS = new Register("address", 0x04, 32, [hexadecimal("address", 0, 31)]);
-const MSI_WIDE_ADDRESS = new Register("address", 0x04, 64, [hexadecimal("address", 0, 63)]);
-export const MSI_DATA = new Register("data", 0x08, 16, [hexadecimal("data", 0, 15)]);
-export const MSI_MASK = new Register("mask", 0x0c, 32, [hexadecimal("mask", 0, 31)]);
-const MSI_PENDING = new Register("pending", 0x10, 32, [hexadecimal("pending", 0, 31)]);
+export const MSI_ADDRESS = hexRegister("address", 0x04, 32);
+const MSI_WIDE_ADDRESS = hexRegister("address", 0x04, 64);
+export const MSI_DATA = hexRegister("data", 0x08, 16);
+export const MSI_MASK = hexRegister("mask", 0x0c, 32);
+const MSI_PENDING = hexRegister("pending", 0x10, 32);
 
 /** The upper half of a 64-bit address moves the registers behind it by this much. */
 export function msiShift(control: u64): u32 {
@@ -38,22 +38,15 @@ export function showMsi(view: View): void {
   view.show(MSI_PENDING, shift);
 }
 
-function quadwords(raw: u64): u64 {
-  return raw * 8;
-}
-
 export const MSIX_TABLE_SIZE = decimal("tableSize", 0, 10, plusOne);
 export const MSIX_MASKED = flag("masked", 14);
 export const MSIX_ENABLED = flag("enabled", 15);
 export const MSIX_CONTROL = new Register("control", 0x02, 16, [MSIX_ENABLED, MSIX_MASKED, MSIX_TABLE_SIZE]);
 
 export const MSIX_TABLE_BAR = decimal("tableBar", 0, 2);
-export const MSIX_TABLE_OFFSET = hexadecimal("tableOffset", 3, 31, quadwords);
+export const MSIX_TABLE_OFFSET = aligned("tableOffset", 3, 31);
 export const MSIX_TABLE = new Register("table", 0x04, 32, [MSIX_TABLE_BAR, MSIX_TABLE_OFFSET]);
-const MSIX_PENDING = new Register("pba", 0x08, 32, [
-  decimal("pbaBar", 0, 2),
-  hexadecimal("pbaOffset", 3, 31, quadwords),
-]);
+const MSIX_PENDING = new Register("pba", 0x08, 32, [decimal("pbaBar", 0, 2), aligned("pbaOffset", 3, 31)]);
 
 export function showMsiX(view: View): void {
   view.show(MSIX_CONTROL);

@@ -1,6 +1,16 @@
 // Single Root I/O Virtualization (extended ID 0x10).
 
-import { aligned, choice, decimal, decimalRegister, flag, hexadecimal, Register, setRegister } from "../register";
+import {
+  aligned,
+  choice,
+  decimal,
+  decimalRegister,
+  flag,
+  hexadecimal,
+  hexRegister,
+  Register,
+  setRegister,
+} from "../register";
 import { View } from "../view";
 import { sizeNames } from "./units";
 
@@ -16,11 +26,11 @@ export const SRIOV_CONTROL = new Register("control", 0x08, 16, [
   flag("tag10Requester", 5),
 ]);
 
-export const TOTAL_VFS = new Register("totalVfs", 0x0e, 16, [decimal("totalVfs", 0, 15)]);
-export const NUMBER_OF_VFS = new Register("numVfs", 0x10, 16, [decimal("numVfs", 0, 15)]);
-export const FIRST_VF_OFFSET = new Register("firstVfOffset", 0x14, 16, [decimal("firstVfOffset", 0, 15)]);
-export const VF_STRIDE = new Register("vfStride", 0x16, 16, [decimal("vfStride", 0, 15)]);
-export const VF_DEVICE_ID = new Register("vfDeviceId", 0x1a, 16, [hexadecimal("vfDeviceId", 0, 15)]);
+export const TOTAL_VFS = decimalRegister("totalVfs", 0x0e, 16);
+export const NUMBER_OF_VFS = decimalRegister("numVfs", 0x10, 16);
+export const FIRST_VF_OFFSET = decimalRegister("firstVfOffset", 0x14, 16);
+export const VF_STRIDE = decimalRegister("vfStride", 0x16, 16);
+export const VF_DEVICE_ID = hexRegister("vfDeviceId", 0x1a, 16);
 export const SYSTEM_PAGE_SIZE = new Register("systemPageSize", 0x20, 32, [
   hexadecimal("systemPageSize", 0, 31, (pages: u64): u64 => pages << 12),
 ]);

@@ -5,7 +5,7 @@ import { ID_OFFSET, isBridgeHeader } from "../header";
 import { choice, decimal, decimalRegister, hexadecimal, hexRegister, Register } from "../register";
 import { View } from "../view";
 
-export const VENDOR_LENGTH = new Register("length", 0x02, 8, [decimal("length", 0, 7)]);
+export const VENDOR_LENGTH = decimalRegister("length", 0x02, 8);
 
 export const VIRTIO_VENDOR: u32 = 0x1af4;
 
@@ -20,22 +20,20 @@ export enum VirtioStructure {
 export const VIRTIO_TYPE = new Register("type", 0x03, 8, [
   choice("type", 0, 7, ["", "common", "notify", "isr", "device", "pciConfig", "", "", "sharedMemory", "vendor"]),
 ]);
-export const VIRTIO_BAR = new Register("bar", 0x04, 8, [decimal("bar", 0, 7)]);
-export const VIRTIO_OFFSET = new Register("offset", 0x08, 32, [hexadecimal("offset", 0, 31)]);
-export const VIRTIO_SIZE = new Register("size", 0x0c, 32, [hexadecimal("size", 0, 31)]);
-export const VIRTIO_NOTIFY_MULTIPLIER = new Register("notifyMultiplier", 0x10, 32, [
-  decimal("notifyMultiplier", 0, 31),
-]);
+export const VIRTIO_BAR = decimalRegister("bar", 0x04, 8);
+export const VIRTIO_OFFSET = hexRegister("offset", 0x08, 32);
+export const VIRTIO_SIZE = hexRegister("size", 0x0c, 32);
+export const VIRTIO_NOTIFY_MULTIPLIER = decimalRegister("notifyMultiplier", 0x10, 32);
 
 // QEMU's bridges say how much room to leave for hot-plugging. A register of all ones gives no hint.
 export const QEMU_VENDOR: u32 = 0x1b36;
 export const QEMU_RESOURCE_RESERVE: u32 = 1;
 export const QEMU_TYPE = new Register("type", 0x03, 8, [choice("type", 0, 7, ["", "resourceReserve"])]);
-export const RESERVE_BUSES = new Register("buses", 0x04, 32, [hexadecimal("buses", 0, 31)]);
-export const RESERVE_IO = new Register("io", 0x08, 64, [hexadecimal("io", 0, 63)]);
-export const RESERVE_MEMORY = new Register("memory", 0x10, 32, [hexadecimal("memory", 0, 31)]);
-export const RESERVE_PREFETCHABLE_32 = new Register("prefetchable32", 0x14, 32, [hexadecimal("prefetchable32", 0, 31)]);
-export const RESERVE_PREFETCHABLE_64 = new Register("prefetchable64", 0x18, 64, [hexadecimal("prefetchable64", 0, 63)]);
+export const RESERVE_BUSES = hexRegister("buses", 0x04, 32);
+export const RESERVE_IO = hexRegister("io", 0x08, 64);
+export const RESERVE_MEMORY = hexRegister("memory", 0x10, 32);
+export const RESERVE_PREFETCHABLE_32 = hexRegister("prefetchable32", 0x14, 32);
+export const RESERVE_PREFETCHABLE_64 = hexRegister("prefetchable64", 0x18, 64);
 
 const FIRST_VIRTIO_DEVICE: u32 = 0x1000;
 const LAST_VIRTIO_DEVICE: u32 = 0x107f;
@@ -46,7 +44,7 @@ const VIRTIO_VENDOR_ID = hexRegister("vendorId", 0x04, 16);
 /** The upper halves of a shared memory region's offset and size. */
 const VIRTIO_UPPER = hexRegister("upper", 0x10, 64);
 
-const RESERVE_LENGTH: u64 = 32;
+export const RESERVE_LENGTH: u64 = 32;
 const RESERVES: Register[] = [
   RESERVE_BUSES,
   RESERVE_IO,

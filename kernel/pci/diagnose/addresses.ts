@@ -2,7 +2,7 @@
 
 import { hex } from "../../util/hex";
 import { addressText, segmentOf } from "../address";
-import { windowName } from "../bridge";
+import { isBelow, windowName } from "../bridge";
 import { SRIOV_CONTROL, VF_MEMORY_SPACE } from "../capabilities/sriov";
 import { report, Severity } from "../findings";
 import { COMMAND, IO_SPACE, MEMORY_SPACE } from "../header";
@@ -100,11 +100,6 @@ function checkWindow(claim: Claim): void {
     fault = `is not prefetchable but lies in the prefetchable window of ${above}, so reads may have side effects`;
   }
   report(severity, "bar-outside-window", claim.func.address, `${claim.describe()} ${fault}`);
-}
-
-function isBelow(func: PciFunction, bridge: PciFunction): bool {
-  for (let above = func.parent; above !== null; above = above!.parent) if (above === bridge) return true;
-  return false;
 }
 
 /** A window is meant to cover what lies below its bridge. */
