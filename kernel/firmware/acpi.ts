@@ -19,6 +19,8 @@ export const tableProblems: string[] = [];
 
 const tableAddresses: u64[] = [];
 let totalSize: u32 = 0;
+/** Empty if there is none, so that every field reads as 0. */
+let fadt = new Uint8Array(0);
 
 function isRootPointer(address: u64): bool {
   const bytes = readBytes(address, 20);
@@ -60,8 +62,10 @@ export function discoverTables(): void {
   if (address === 0) return;
   const pointer = readBytes(address, 36);
   const extended = pointer[15] >= 2 && sumsToZero(pointer);
-  if (extended && listTables(readTable(littleEndian(pointer, 24, 8), "XSDT"), 8)) return;
-  listTables(readTable(littleEndian(pointer, 16, 4), "RSDT"), 4);
+  const listed = extended && listTables(readTable(littleEndian(pointer, 24, 8), "XSDT"), 8);
+  if (!listed) listTables(readTable(littleEndian(pointer, 16, 4), "RSDT"), 4);
+  const found = findTable("FACP");
+  if (found !== null) fadt = found;
 }
 
 function findTables(signature: string): Uint8Array[] {
@@ -80,8 +84,6 @@ export function findTable(signature: string): Uint8Array | null {
 
 /** The DSDT, then the SSDTs. Empty without a DSDT. */
 export function definitionBlocks(): Uint8Array[] {
-  const fadt = findTable("FACP");
-  if (fadt === null) return [];
   let dsdt = readTable(littleEndian(fadt, 140, 8), "DSDT");
   if (dsdt === null) dsdt = readTable(littleEndian(fadt, 40, 4), "DSDT");
   if (dsdt === null) return [];
@@ -92,8 +94,7 @@ export function definitionBlocks(): Uint8Array[] {
 
 /** The I/O port of the power management timer, or 0. */
 export function powerTimerPort(): u16 {
-  const fadt = findTable("FACP");
-  return fadt !== null && littleEndian(fadt, 91, 1) === 4 ? u16(littleEndian(fadt, 76, 4)) : 0;
+  return littleEndian(fadt, 91, 1) === 4 ? u16(littleEndian(fadt, 76, 4)) : 0;
 }
 
 /** The offsets in the FADT of each register block's port, and of its length: PM1 events and control, PM2, timer, GPEs. */
@@ -102,8 +103,7 @@ const BLOCKS: StaticArray<u8> = [56, 88, 60, 88, 64, 89, 68, 89, 72, 90, 76, 91,
 /** The ports of the chipset's power management, which no BAR describes. */
 export function fixedPorts(): Range[] {
   const ranges: Range[] = [];
-  const fadt = findTable("FACP");
-  for (let i = 0; fadt !== null && i < BLOCKS.length; i += 2) {
+  for (let i = 0; i < BLOCKS.length; i += 2) {
     const port = littleEndian(fadt, BLOCKS[i], 4);
     const length = littleEndian(fadt, BLOCKS[i + 1], 1);
     // A block is part of a larger decoded range, of 64 or 128 ports.

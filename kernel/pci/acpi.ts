@@ -76,9 +76,12 @@ export function routingNamespace(machine: Machine, apic: bool): Namespace | null
   acpi.allowWrites = true;
   acpi.selectInterruptModel(apic);
   // An incomplete list of roots was of no use to the scan, but the routing tables of those in it are good.
+  let known: RootBridge[] | null = null;
   for (let i = 0; i < machine.roots.length; i++) {
     const root = machine.roots[i];
-    if (root.firmware === null) root.firmware = findListedRoot(acpi.knownRootBridges(), root.segment, root.bus);
+    if (root.firmware !== null) continue;
+    if (known === null) known = acpi.knownRootBridges();
+    root.firmware = findListedRoot(known, root.segment, root.bus);
   }
   return acpi;
 }

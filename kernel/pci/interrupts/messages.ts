@@ -143,7 +143,8 @@ class MsiXConnection extends MessageConnection {
     const both = MSIX_ENABLED.mask | MSIX_MASKED.mask;
     this.table = msiXTableOf(this.func);
     this.changes.update(this.func.config, MSIX_CONTROL, this.base, both, both);
-    for (let index: u32 = 0; index < tableSizeOf(this.func); index++) {
+    const entries = tableSizeOf(this.func);
+    for (let index: u32 = 0; index < entries; index++) {
       this.mask(index, true);
       if (index >= this.count) continue;
       const entry = this.table + index * ENTRY_SIZE;
