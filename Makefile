@@ -59,7 +59,7 @@ $(PACKAGES): package-lock.json
 	fi
 	@touch $@
 
-build/tools/build.js: $(wildcard scripts/build/*.ts) scripts/failure.ts scripts/paths.ts $(PACKAGES)
+build/tools/build.js: $(wildcard scripts/build/*.ts) scripts/host/failure.ts scripts/host/paths.ts $(PACKAGES)
 	$(BUNDLE) scripts/build/main.ts --outfile=$@
 
 build/tools/bench.js: $(SCRIPT_SOURCES) $(PACKAGES)

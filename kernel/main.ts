@@ -2,19 +2,19 @@ import { runSelfTests } from "./drivers/selftest";
 import { discoverTables, powerTimerPort } from "./firmware/acpi";
 import { usePowerTimer } from "./hw/clock";
 import { beginLog, endLog, Status } from "./hw/log";
-import { Options, readOptions } from "./options";
-import { openConfigSpace, readRootRanges, reportFirmwareProblems } from "./pci/acpi";
 import { assign } from "./pci/assign/assign";
 import { AddressRanges } from "./pci/assign/ranges";
-import { runBuiltInSelfTests } from "./pci/bist";
-import { checkAddresses } from "./pci/diagnose/addresses";
-import { checkHealth } from "./pci/diagnose/health";
+import { runBuiltInSelfTests } from "./pci/control/bist";
 import { routeInterrupts } from "./pci/interrupts/routing";
-import { Scan, scan } from "./pci/scan";
+import { checkAddresses } from "./pci/rules/addresses";
+import { checkHealth } from "./pci/rules/health";
+import { openConfigSpace, readRootRanges, reportFirmwareProblems } from "./pci/scan/acpi";
+import { Scan, scan } from "./pci/scan/scan";
 import { Report } from "./report/report";
 import { prepareRefusal, prepareReport, showReportOnScreen, writeReport, writeSnapshot } from "./report/write";
+import { Options, readOptions } from "./run/options";
 
-export { declareFunction, declareSegment } from "./pci/capture";
+export { declareFunction, declareSegment } from "./pci/config/capture";
 export { aborted, panic } from "./report/panic";
 
 function run(options: Options): Status {

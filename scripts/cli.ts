@@ -1,7 +1,7 @@
 #!/usr/bin/env node
 import { parseRequest } from "./cli/arguments.ts";
 import { COMMANDS } from "./cli/commands.ts";
-import { Status, TspciError } from "./failure.ts";
+import { Status, TspciError } from "./host/failure.ts";
 
 const SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
 

@@ -2,16 +2,16 @@
 
 import { type Change, compareReports } from "./diff/compare.ts";
 import { checkSnapshot, reportIn } from "./diff/snapshot.ts";
-import { readInput } from "./input.ts";
-import type { Outcome } from "./log.ts";
-import type { KernelOptions, MachineOptions } from "./options.ts";
+import { readInput } from "./host/input.ts";
+import type { Outcome } from "./protocol/log.ts";
+import type { KernelOptions, MachineOptions } from "./protocol/options.ts";
+import type { Report } from "./protocol/report.ts";
 import { scanInQemu } from "./qemu/scan.ts";
 import { replayDump } from "./replay/replay.ts";
-import type { Report } from "./report.ts";
 
 export type { Change } from "./diff/compare.ts";
-export { TspciError } from "./failure.ts";
-export type * from "./report.ts";
+export { TspciError } from "./host/failure.ts";
+export type * from "./protocol/report.ts";
 
 export type ReplayOptions = Omit<KernelOptions, "selftest">;
 export interface ScanOptions extends KernelOptions, MachineOptions {}

@@ -1,7 +1,7 @@
 import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { expect, test } from "vitest";
-import { ROOT } from "../scripts/paths.ts";
+import { ROOT } from "../scripts/host/paths.ts";
 
 const read = (path: string) => readFileSync(join(ROOT, path), "utf8");
 const filesIn = (folder: string, ending: string) =>

@@ -1,7 +1,7 @@
 // All that a driver imports. Outside this folder it is "tspci/driver". docs/drivers.md walks through it.
 
-export { Bar, Capability, PciFunction } from "../pci/model";
-export { PowerState } from "../pci/power";
+export { PowerState } from "../pci/control/power";
+export { Bar, Capability, PciFunction } from "../pci/model/function";
 export { hex } from "../util/hex";
 export { Device } from "./device";
 export { byClass, byId, byIds, Driver, Match, register } from "./driver";

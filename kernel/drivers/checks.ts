@@ -1,5 +1,5 @@
-import { Address } from "../pci/address";
-import { Check } from "../pci/model";
+import { Address } from "../pci/config/address";
+import { Check } from "../pci/model/machine";
 
 /** The outcomes of one driver on one function. */
 export class Checks {

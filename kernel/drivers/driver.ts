@@ -1,6 +1,6 @@
 // What a driver is, and which functions it is for.
 
-import { PciFunction } from "../pci/model";
+import { PciFunction } from "../pci/model/function";
 import { Device } from "./device";
 import { InterruptHandler } from "./interrupt";
 

@@ -1,9 +1,10 @@
 // Runs the drivers' checks.
 
-import { Changes } from "../pci/changes";
-import { NO_ADDRESS, report, Severity } from "../pci/findings";
 import { IrqMode } from "../pci/interrupts/mode";
-import { Machine, PciFunction } from "../pci/model";
+import { NO_ADDRESS, report, Severity } from "../pci/model/findings";
+import { PciFunction } from "../pci/model/function";
+import { Machine } from "../pci/model/machine";
+import { Changes } from "../pci/registers/changes";
 import { Checks } from "./checks";
 import { Device } from "./device";
 import { Driver, findDriver, registrations } from "./driver";

@@ -4,7 +4,7 @@ import { bootedByUefi, framebufferDescription } from "../firmware/multiboot";
 import { isAddressable } from "../hw/cpu";
 import { read8, read32, read64 } from "../hw/physical";
 import { Screen } from "../hw/screen";
-import { Machine } from "../pci/model";
+import { Machine } from "../pci/model/machine";
 
 const TEXT_MODE: u8 = 2;
 

@@ -1,7 +1,7 @@
 // The format of `lspci -xxxx`, with a Probe line for each BAR and ROM register that has writable bits.
 
 import { out } from "../hw/output";
-import { Bar, BarKind, PciFunction } from "../pci/model";
+import { Bar, BarKind, PciFunction } from "../pci/model/function";
 import { Report } from "./report";
 import { writeHeadline, writeOutcome } from "./words";
 

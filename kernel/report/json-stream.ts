@@ -1,5 +1,5 @@
 import { out } from "../hw/output";
-import { FieldSink } from "../pci/view";
+import { FieldSink } from "../pci/registers/view";
 
 const QUOTE: u32 = 0x22;
 const BACKSLASH: u32 = 0x5c;

@@ -1,14 +1,15 @@
 // The JSON report. schema/report.schema.json describes it.
 
 import { out } from "../hw/output";
-import { accessCounts } from "../pci/access";
-import { Address } from "../pci/address";
-import { typeOf } from "../pci/capabilities/catalog";
-import { Finding, NO_ADDRESS } from "../pci/findings";
-import { showHeader } from "../pci/header";
-import { Bar, Bridge, Capability, Check, DELIVERIES, PciFunction, RootBus } from "../pci/model";
-import { subsystemOf } from "../pci/subsystem";
-import { View } from "../pci/view";
+import { accessCounts } from "../pci/config/access";
+import { Address } from "../pci/config/address";
+import { Finding, NO_ADDRESS } from "../pci/model/findings";
+import { Bar, Bridge, Capability, DELIVERIES, PciFunction } from "../pci/model/function";
+import { Check, RootBus } from "../pci/model/machine";
+import { subsystemOf } from "../pci/model/subsystem";
+import { typeOf } from "../pci/registers/capabilities/catalog";
+import { showHeader } from "../pci/registers/header";
+import { View } from "../pci/registers/view";
 import { Range } from "../util/range";
 import { className, interfaceName } from "./classes";
 import { JsonStream } from "./json-stream";
@@ -104,7 +105,7 @@ function writeBridge(bridge: Bridge): void {
 }
 
 function writeCapability(func: PciFunction, capability: Capability): void {
-  const type = typeOf(capability);
+  const type = typeOf(capability.id, capability.extended);
   json.open("", "{");
   json.decimal("offset", capability.offset);
   json.decimal("id", capability.id);

@@ -5,7 +5,7 @@ import { idle } from "../hw/interrupts";
 import { Key, openKeyboard, readKey } from "../hw/keyboard";
 import { out } from "../hw/output";
 import { Screen } from "../hw/screen";
-import { Machine } from "../pci/model";
+import { Machine } from "../pci/model/machine";
 import { openScreen } from "./display";
 
 const SPACE: u32 = 0x20;

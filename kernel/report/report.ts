@@ -1,9 +1,10 @@
 // What the writers render: the machine, narrowed to what the user has selected.
 
-import { segmentOf } from "../pci/address";
-import { Finding, findings, NO_ADDRESS, Severity } from "../pci/findings";
-import { Machine, PciFunction } from "../pci/model";
-import { Selector } from "../pci/selector";
+import { segmentOf } from "../pci/config/address";
+import { Finding, findings, NO_ADDRESS, Severity } from "../pci/model/findings";
+import { PciFunction } from "../pci/model/function";
+import { Machine } from "../pci/model/machine";
+import { Selector } from "../pci/model/selector";
 
 export enum Format {
   Text,

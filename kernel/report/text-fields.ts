@@ -1,5 +1,5 @@
 import { out } from "../hw/output";
-import { FieldSink } from "../pci/view";
+import { FieldSink } from "../pci/registers/view";
 
 /** One line for each register or list entry, with flags as in lspci: `control: enabled+ masked- tableSize=3`. */
 export class TextFields extends FieldSink {

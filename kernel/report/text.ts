@@ -1,14 +1,16 @@
 // The text report, laid out like `lspci -nnv`.
 
 import { out } from "../hw/output";
-import { typeOf } from "../pci/capabilities/catalog";
-import { EXPRESS_CAPABILITIES, hasLink, PORT_TYPE, portTypeOf, readExpress } from "../pci/capabilities/express";
-import { LINK_STATUS, LINK_WIDTH, linkText } from "../pci/capabilities/express-link";
-import { CapabilityId } from "../pci/capabilities/ids";
-import { showHeader } from "../pci/header";
-import { Bar, BarKind, Bridge, Capability, DELIVERIES, PciFunction, RootBus } from "../pci/model";
-import { subsystemOf } from "../pci/subsystem";
-import { View } from "../pci/view";
+import { portTypeOf, readExpress } from "../pci/model/express";
+import { Bar, BarKind, Bridge, Capability, DELIVERIES, PciFunction } from "../pci/model/function";
+import { RootBus } from "../pci/model/machine";
+import { subsystemOf } from "../pci/model/subsystem";
+import { typeOf } from "../pci/registers/capabilities/catalog";
+import { EXPRESS_CAPABILITIES, hasLink, PORT_TYPE } from "../pci/registers/capabilities/express";
+import { LINK_STATUS, LINK_WIDTH, linkText } from "../pci/registers/capabilities/express-link";
+import { CapabilityId } from "../pci/registers/capabilities/ids";
+import { showHeader } from "../pci/registers/header";
+import { View } from "../pci/registers/view";
 import { Range } from "../util/range";
 import { sizeNumber, sizeUnit } from "../util/size";
 import { vendorName } from "./names";
@@ -92,7 +94,7 @@ function writeExpressSummary(func: PciFunction): void {
 }
 
 function writeCapability(func: PciFunction, capability: Capability, verbose: i32): void {
-  const type = typeOf(capability);
+  const type = typeOf(capability.id, capability.extended);
   out.text("\tCapabilities: [").hex(capability.offset, 2);
   if (capability.extended) out.text(" v").decimal(capability.version);
   out.text("] ").text(type.name);

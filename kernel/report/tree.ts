@@ -1,8 +1,8 @@
 // The topology, drawn like `lspci -tv`.
 
 import { out } from "../hw/output";
-import { busOf, deviceOf, functionOf } from "../pci/address";
-import { PciFunction } from "../pci/model";
+import { busOf, deviceOf, functionOf } from "../pci/config/address";
+import { PciFunction } from "../pci/model/function";
 import { Report } from "./report";
 import { writeName, writeOutcome } from "./words";
 

@@ -1,9 +1,9 @@
 // The pieces that several writers share.
 
 import { out } from "../hw/output";
-import { Address, busOf, deviceOf, functionOf, segmentOf } from "../pci/address";
-import { NO_ADDRESS } from "../pci/findings";
-import { PciFunction } from "../pci/model";
+import { Address, busOf, deviceOf, functionOf, segmentOf } from "../pci/config/address";
+import { NO_ADDRESS } from "../pci/model/findings";
+import { PciFunction } from "../pci/model/function";
 import { className, interfaceName } from "./classes";
 import { deviceName, vendorName } from "./names";
 import { Report } from "./report";

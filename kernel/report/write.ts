@@ -2,7 +2,7 @@
 
 import { Status } from "../hw/log";
 import { out } from "../hw/output";
-import { Check } from "../pci/model";
+import { Check } from "../pci/model/machine";
 import { writeDump } from "./dump";
 import { writeJson } from "./json";
 import { pageOnScreen } from "./pager";

@@ -5,8 +5,8 @@ import { readFileSync, rmSync, writeFileSync } from "node:fs";
 import { cpus } from "node:os";
 import { join } from "node:path";
 import { parseArgs } from "node:util";
-import { ISO, KERNEL, ROOT } from "../paths.ts";
-import type { Report } from "../report.ts";
+import { ISO, KERNEL, ROOT } from "../host/paths.ts";
+import type { Report } from "../protocol/report.ts";
 import { type Contender, countAccesses, race, ratios, run } from "./measure.ts";
 import { atLeast, atMost, below, printHeading, printRow } from "./table.ts";
 

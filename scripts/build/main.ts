@@ -2,7 +2,7 @@
 
 import { readFileSync, writeFileSync } from "node:fs";
 import { dirname } from "node:path";
-import { reasonOf } from "../failure.ts";
+import { reasonOf } from "../host/failure.ts";
 import { packNames } from "./names.ts";
 import { compileC, link, preinitialize, translateToC } from "./toolchain.ts";
 

@@ -4,8 +4,8 @@ import { spawnSync } from "node:child_process";
 import { readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { dirname, join } from "node:path";
-import { badInput } from "../failure.ts";
-import { ROOT } from "../paths.ts";
+import { badInput } from "../host/failure.ts";
+import { ROOT } from "../host/paths.ts";
 import { joinDataSegments } from "./segments.ts";
 
 const STEP_LIMIT_MS = 600_000;

@@ -1,14 +1,14 @@
 // Turns the command line into a request.
 
 import { parseArgs } from "node:util";
-import { badInput } from "../failure.ts";
+import { badInput } from "../host/failure.ts";
 import {
   FLAG_OPTIONS,
   type KernelOptions,
   type MachineOptions,
   type OutputOptions,
   VALUE_OPTIONS,
-} from "../options.ts";
+} from "../protocol/options.ts";
 
 export interface Request extends KernelOptions, OutputOptions, MachineOptions {
   command: string;

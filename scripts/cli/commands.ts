@@ -3,12 +3,12 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import type { Change } from "../diff/compare.ts";
-import { badInput, reasonOf, Status } from "../failure.ts";
-import { nameOf, readInput } from "../input.ts";
-import type { Outcome } from "../log.ts";
-import { commandLine } from "../options.ts";
-import { ROOT } from "../paths.ts";
-import type { Report } from "../report.ts";
+import { badInput, reasonOf, Status } from "../host/failure.ts";
+import { nameOf, readInput } from "../host/input.ts";
+import { ROOT } from "../host/paths.ts";
+import type { Outcome } from "../protocol/log.ts";
+import { commandLine } from "../protocol/options.ts";
+import type { Report } from "../protocol/report.ts";
 import type { Request } from "./arguments.ts";
 import { colour, wantsColour } from "./colour.ts";
 import { HELP } from "./help.ts";
@@ -65,7 +65,7 @@ async function report(request: Request, run: (request: Request) => Promise<Outco
   if (!needsJson) return outcome.status;
 
   const actual: Report = JSON.parse((outcome.snapshot ?? outcome.report).toString());
-  if (request.svg !== undefined) save(request.svg, await (await import("../svg.ts")).drawSvg(actual));
+  if (request.svg !== undefined) save(request.svg, await (await import("../picture/svg.ts")).drawSvg(actual));
   const changes = expected ? (await compare(expected, actual, request)).map((change) => change.message) : [];
   if (printsReport) process.stderr.write(lines(changes));
   else print(lines([...changes, ...failuresOf(actual, request.strict)]));
@@ -99,8 +99,8 @@ async function diff(request: Request): Promise<number> {
 async function iso(request: Request): Promise<number> {
   const words = commandLine({ ...request, selftest: request.selftest || request.drivers !== undefined });
   (await import("../replay/replay.ts")).checkOptions(words);
-  const kernel = request.drivers && (await (await import("../driver.ts")).buildKernelWith(request.drivers));
-  save(request.output ?? "", (await import("../iso.ts")).makeIso(words, kernel));
+  const kernel = request.drivers && (await (await import("../images/driver.ts")).buildKernelWith(request.drivers));
+  save(request.output ?? "", (await import("../images/iso.ts")).makeIso(words, kernel));
   return Status.Done;
 }
 

@@ -1,7 +1,7 @@
 // Says in words what differs between two reports.
 
-import type { Finding, PciFunction, Report } from "../report.ts";
-import { deviceText, shortAddress } from "../words.ts";
+import type { Finding, PciFunction, Report } from "../protocol/report.ts";
+import { deviceText, shortAddress } from "../protocol/words.ts";
 import { differencesOf } from "./function.ts";
 import { pairFunctions, pairUp } from "./pairs.ts";
 

@@ -1,7 +1,7 @@
 // Says in words what differs between two accounts of one function.
 
-import type { Bar, Capability, PciFunction, Rom } from "../report.ts";
-import { sizeText } from "../words.ts";
+import type { Bar, Capability, PciFunction, Rom } from "../protocol/report.ts";
+import { sizeText } from "../protocol/words.ts";
 import { pairUp } from "./pairs.ts";
 import { isState } from "./state.ts";
 

@@ -1,6 +1,6 @@
 // Decides which function of one report is which of the other.
 
-import type { PciFunction, Report } from "../report.ts";
+import type { PciFunction, Report } from "../protocol/report.ts";
 
 const MAX_DEPTH = 256;
 

@@ -1,10 +1,10 @@
 // Reads what users have stored: JSON snapshots and dumps.
 
-import { badInput, reasonOf } from "../failure.ts";
-import { toUtf8 } from "../input.ts";
-import type { KernelOptions } from "../options.ts";
+import { badInput, reasonOf } from "../host/failure.ts";
+import { toUtf8 } from "../host/input.ts";
+import type { KernelOptions } from "../protocol/options.ts";
+import type { Report } from "../protocol/report.ts";
 import { replayDump } from "../replay/replay.ts";
-import type { Report } from "../report.ts";
 
 const NEWEST_SCHEMA = 1;
 

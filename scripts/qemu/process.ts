@@ -1,8 +1,8 @@
 // Runs QEMU until the kernel's log has ended, and never leaves it behind.
 
 import { spawn } from "node:child_process";
-import { Status, TspciError } from "../failure.ts";
-import { hasEnded } from "../log.ts";
+import { Status, TspciError } from "../host/failure.ts";
+import { hasEnded } from "../protocol/log.ts";
 
 /** How long QEMU may take to exit by itself after the log's end, and to obey a request to exit. */
 const GRACE_MS = 1000;

@@ -3,11 +3,11 @@
 import { existsSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { badInput, Status, TspciError } from "../failure.ts";
-import { makeIso } from "../iso.ts";
-import { type Outcome, readLog } from "../log.ts";
-import { commandLine, type KernelOptions, type MachineOptions, type OutputOptions } from "../options.ts";
-import { ISO, KERNEL } from "../paths.ts";
+import { badInput, Status, TspciError } from "../host/failure.ts";
+import { ISO, KERNEL } from "../host/paths.ts";
+import { makeIso } from "../images/iso.ts";
+import { type Outcome, readLog } from "../protocol/log.ts";
+import { commandLine, type KernelOptions, type MachineOptions, type OutputOptions } from "../protocol/options.ts";
 import { runQemu } from "./process.ts";
 
 type AllOptions = KernelOptions & OutputOptions & MachineOptions;
@@ -55,7 +55,7 @@ function checked(options: AllOptions): AllOptions {
 async function bootArguments(options: AllOptions, scratch: (name: string) => string): Promise<string[]> {
   const words = commandLine(options);
   const drivers = options.drivers ?? [];
-  const kernel = drivers.length > 0 ? await (await import("../driver.ts")).buildKernelWith(drivers) : undefined;
+  const kernel = drivers.length > 0 ? await (await import("../images/driver.ts")).buildKernelWith(drivers) : undefined;
   const store = (name: string, bytes: Buffer): string => {
     writeFileSync(scratch(name), bytes);
     return scratch(name);

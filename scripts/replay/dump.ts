@@ -1,7 +1,7 @@
 // Reads `lspci -x` output, out of whatever surrounds it.
 
-import { badInput, type TspciError } from "../failure.ts";
-import { toUtf8 } from "../input.ts";
+import { badInput, type TspciError } from "../host/failure.ts";
+import { toUtf8 } from "../host/input.ts";
 
 /** One `[size=…]` remark of `lspci -v`. */
 export interface SizeNote {

@@ -2,7 +2,7 @@
 
 import { readFileSync } from "node:fs";
 import { instantiateSync } from "@assemblyscript/loader";
-import { NAMES, WASM } from "../paths.ts";
+import { NAMES, WASM } from "../host/paths.ts";
 import type { SimulatedBus } from "./bus.ts";
 import { PhysicalMemory, WINDOW_SIZE } from "./memory.ts";
 import { Halted, Ports } from "./ports.ts";

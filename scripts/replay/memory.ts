@@ -29,7 +29,7 @@ export class PhysicalMemory {
     this.ports = ports;
   }
 
-  /** Returns the address of the segment's ECAM window. Its notes (see kernel/pci/capture.ts) follow that. */
+  /** Returns the address of the segment's ECAM window. Its notes (see kernel/pci/config/capture.ts) follow that. */
   declareSegment(segment: number): number {
     return DECLARED_WINDOWS + 2 * WINDOW_SIZE * (this.declaredSegments.push(segment) - 1);
   }

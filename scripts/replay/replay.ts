@@ -1,7 +1,7 @@
-import { badInput } from "../failure.ts";
-import { checkSize } from "../input.ts";
-import { type Outcome, readLog } from "../log.ts";
-import { commandLine, type KernelOptions, type OutputOptions } from "../options.ts";
+import { badInput } from "../host/failure.ts";
+import { checkSize } from "../host/input.ts";
+import { type Outcome, readLog } from "../protocol/log.ts";
+import { commandLine, type KernelOptions, type OutputOptions } from "../protocol/options.ts";
 import { SimulatedBus } from "./bus.ts";
 import { parseDump } from "./dump.ts";
 import { SimulatedFunction } from "./function.ts";

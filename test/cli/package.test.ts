@@ -3,7 +3,7 @@
 import { cpSync, existsSync, readFileSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { expect, test } from "vitest";
-import { ROOT } from "../../scripts/paths.ts";
+import { ROOT } from "../../scripts/host/paths.ts";
 import { run } from "../support/cli.ts";
 import { scratchFile, scratchFolder } from "../support/scratch.ts";
 

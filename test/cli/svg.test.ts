@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
 import { replay } from "../../scripts/index.ts";
-import { drawSvg } from "../../scripts/svg.ts";
+import { drawSvg } from "../../scripts/picture/svg.ts";
 import { tspci } from "../support/cli.ts";
 import { scratchFile } from "../support/scratch.ts";
 import { device, dumpOf } from "../support/simulate.ts";

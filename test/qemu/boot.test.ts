@@ -1,7 +1,7 @@
 import { readFileSync, statSync } from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
 import { describe, expect, test } from "vitest";
-import { ISO, KERNEL } from "../../scripts/paths.ts";
+import { ISO, KERNEL } from "../../scripts/host/paths.ts";
 import { uefiArguments } from "../../scripts/qemu/scan.ts";
 import { run } from "../support/cli.ts";
 import { boot, bootToJson, startQemu } from "../support/qemu.ts";

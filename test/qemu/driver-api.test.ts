@@ -4,9 +4,9 @@ import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { beforeAll, describe, expect, test } from "vitest";
-import { buildKernelWith } from "../../scripts/driver.ts";
-import { ROOT } from "../../scripts/paths.ts";
-import type { Report } from "../../scripts/report.ts";
+import { ROOT } from "../../scripts/host/paths.ts";
+import { buildKernelWith } from "../../scripts/images/driver.ts";
+import type { Report } from "../../scripts/protocol/report.ts";
 import { boot, bootToJson } from "../support/qemu.ts";
 import { words } from "../support/topologies.ts";
 

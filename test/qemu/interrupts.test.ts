@@ -1,6 +1,6 @@
 import { describe, expect, test } from "vitest";
 import { scan } from "../../scripts/index.ts";
-import type { Report } from "../../scripts/report.ts";
+import type { Report } from "../../scripts/protocol/report.ts";
 import { spoilingRom } from "../support/option-rom.ts";
 import { boot, readConfig } from "../support/qemu.ts";
 import { scratchFile } from "../support/scratch.ts";

@@ -1,8 +1,8 @@
 import { readFileSync } from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
 import { expect, test } from "vitest";
-import { makeIso } from "../../scripts/iso.ts";
-import { ISO, KERNEL, ROOT } from "../../scripts/paths.ts";
+import { ISO, KERNEL, ROOT } from "../../scripts/host/paths.ts";
+import { makeIso } from "../../scripts/images/iso.ts";
 import { uefiArguments } from "../../scripts/qemu/scan.ts";
 import { boot, type Qemu, startQemu } from "../support/qemu.ts";
 import { scratchFile } from "../support/scratch.ts";

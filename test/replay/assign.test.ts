@@ -3,8 +3,8 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { replay } from "../../scripts/index.ts";
+import type { Report } from "../../scripts/protocol/report.ts";
 import type { SimulatedFunction } from "../../scripts/replay/function.ts";
-import type { Report } from "../../scripts/report.ts";
 import { layoutFaults, type Ranges, rangeOptions, unmappedBars } from "../support/layout.ts";
 import { factsOf } from "../support/query-pci.ts";
 import {

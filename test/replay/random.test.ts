@@ -2,9 +2,9 @@
 
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { TspciError } from "../../scripts/failure.ts";
+import { TspciError } from "../../scripts/host/failure.ts";
 import { replay } from "../../scripts/index.ts";
-import { readLog } from "../../scripts/log.ts";
+import { readLog } from "../../scripts/protocol/log.ts";
 import { SimulatedFunction } from "../../scripts/replay/function.ts";
 import type { SimulatedMachine } from "../../scripts/replay/machine.ts";
 import { compile, fixture } from "../aml/tools.ts";

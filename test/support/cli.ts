@@ -1,6 +1,6 @@
 import { spawnSync } from "node:child_process";
 import { join } from "node:path";
-import { ROOT } from "../../scripts/paths.ts";
+import { ROOT } from "../../scripts/host/paths.ts";
 
 export const CLI = join(ROOT, "build/lib/cli.js");
 

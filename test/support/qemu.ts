@@ -7,8 +7,8 @@ import { join } from "node:path";
 import { createInterface } from "node:readline";
 import { setTimeout as sleep } from "node:timers/promises";
 import { onTestFinished } from "vitest";
-import { KERNEL } from "../../scripts/paths.ts";
-import type { Report } from "../../scripts/report.ts";
+import { KERNEL } from "../../scripts/host/paths.ts";
+import type { Report } from "../../scripts/protocol/report.ts";
 import { scratchFolder } from "./scratch.ts";
 
 const LIMIT_MS = 180_000;

@@ -1,6 +1,6 @@
 // QEMU's own account of its PCI devices, and a report reduced to the same form.
 
-import type { Report } from "../../scripts/report.ts";
+import type { Report } from "../../scripts/protocol/report.ts";
 import type { Qemu } from "./qemu.ts";
 
 interface QmpRange {

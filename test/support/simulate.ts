@@ -1,10 +1,10 @@
 // Builds simulated machines register by register.
 
-import { readLog } from "../../scripts/log.ts";
+import { readLog } from "../../scripts/protocol/log.ts";
+import type { Report } from "../../scripts/protocol/report.ts";
 import { SimulatedBus } from "../../scripts/replay/bus.ts";
 import { SimulatedFunction } from "../../scripts/replay/function.ts";
 import { SimulatedMachine } from "../../scripts/replay/machine.ts";
-import type { Report } from "../../scripts/report.ts";
 
 /** By offset. */
 export type Dwords = Record<number, number>;

@@ -1,6 +1,6 @@
 // scan=assign: configures the buses, trusting nothing that firmware has set up.
 
-import { Machine } from "../model";
+import { Machine } from "../model/machine";
 import { findBootDisplay, startDecode, stopDecodeAndSize } from "./decode";
 import { numberBuses } from "./numbering";
 import { planSpace, reportLosers } from "./placement";

@@ -1,7 +1,7 @@
 // Switches decode off before anything moves, and on again once everything stands, with the legacy VGA ranges.
 
-import { pauseDecode, resumeDecode, sizeBars, spacesOf } from "../bars";
-import { isBelow } from "../bridge";
+import { PciFunction } from "../model/function";
+import { Machine } from "../model/machine";
 import {
   BRIDGE_CONTROL,
   COMMAND,
@@ -13,8 +13,9 @@ import {
   PREFETCH_WINDOW_1,
   VGA_16_BIT,
   VGA_ENABLE,
-} from "../header";
-import { Machine, PciFunction } from "../model";
+} from "../registers/header";
+import { pauseDecode, resumeDecode, sizeBars, spacesOf } from "../scan/bars";
+import { isBelow } from "../scan/bridge";
 
 const VGA_CONTROLLER: u32 = 0x030000;
 const OLD_VGA_CONTROLLER: u32 = 0x000100;

@@ -1,8 +1,10 @@
 // How much room a bridge should have for cards that are plugged in later.
 
-import { EXPRESS_CAPABILITIES, HAS_SLOT, readExpress } from "../capabilities/express";
-import { HOT_PLUG_CAPABLE, SLOT_CAPABILITIES } from "../capabilities/express-slot";
-import { CapabilityId } from "../capabilities/ids";
+import { readExpress } from "../model/express";
+import { PciFunction } from "../model/function";
+import { EXPRESS_CAPABILITIES, HAS_SLOT } from "../registers/capabilities/express";
+import { HOT_PLUG_CAPABLE, SLOT_CAPABILITIES } from "../registers/capabilities/express-slot";
+import { CapabilityId } from "../registers/capabilities/ids";
 import {
   QEMU_RESOURCE_RESERVE,
   QEMU_TYPE,
@@ -14,10 +16,9 @@ import {
   RESERVE_PREFETCHABLE_32,
   RESERVE_PREFETCHABLE_64,
   VENDOR_LENGTH,
-} from "../capabilities/vendor";
-import { HeaderType } from "../header";
-import { PciFunction } from "../model";
-import { Register } from "../register";
+} from "../registers/capabilities/vendor";
+import { HeaderType } from "../registers/header";
+import { Register } from "../registers/register";
 
 /** Enough for most cards without a framebuffer. */
 const USUAL_MEMORY: u64 = 2 << 20;

@@ -1,14 +1,16 @@
 // Numbers the buses depth first, and finds their functions on the way.
 
-import { reachOf } from "../access";
-import { addressOf, busOf } from "../address";
-import { BUS_NUMBERS } from "../bridge";
-import { facesDownstream, portTypeOf, readExpress2 } from "../capabilities/express";
-import { ARI_FORWARDING, DEVICE_CAPABILITIES_2, DEVICE_CONTROL_2 } from "../capabilities/express-device";
-import { CapabilityId, ExtendedId } from "../capabilities/ids";
-import { findings, report, Severity } from "../findings";
-import { Machine, PciFunction, RootBus } from "../model";
-import { forwardsAri, probeAriFunctions, probeBus } from "../probe";
+import { reachOf } from "../config/access";
+import { addressOf, busOf } from "../config/address";
+import { forwardsAri, portTypeOf, readExpress2 } from "../model/express";
+import { findings, report, Severity } from "../model/findings";
+import { PciFunction } from "../model/function";
+import { Machine, RootBus } from "../model/machine";
+import { facesDownstream } from "../registers/capabilities/express";
+import { ARI_FORWARDING, DEVICE_CAPABILITIES_2, DEVICE_CONTROL_2 } from "../registers/capabilities/express-device";
+import { CapabilityId, ExtendedId } from "../registers/capabilities/ids";
+import { BUS_NUMBERS } from "../scan/bridge";
+import { probeAriFunctions, probeBus } from "../scan/probe";
 import { busesToReserve } from "./hot-plug";
 import { findRoots, KEPT_BESIDE_BUS_NUMBERS } from "./roots";
 import { prepareVirtualFunctions } from "./virtual";

@@ -1,9 +1,9 @@
 // Chooses the ranges for each plan, and names the functions that are left out.
 
 import { sizeText } from "../../util/size";
-import { addressText } from "../address";
-import { report, Severity } from "../findings";
-import { Machine, RootBus } from "../model";
+import { addressText } from "../config/address";
+import { report, Severity } from "../model/findings";
+import { Machine, RootBus } from "../model/machine";
 import { Priority } from "./plan";
 import { plan } from "./planner";
 import { AddressRanges, Space } from "./ranges";

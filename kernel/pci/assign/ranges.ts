@@ -6,10 +6,10 @@ import { RootRanges } from "../../firmware/namespace";
 import { highestPhysicalAddress } from "../../hw/cpu";
 import { hex } from "../../util/hex";
 import { Range, without } from "../../util/range";
-import { ecamRegions } from "../access";
-import { acpiNamespace, readRootRanges } from "../acpi";
-import { isReplay } from "../capture";
-import { RootBus } from "../model";
+import { ecamRegions } from "../config/access";
+import { isReplay } from "../config/capture";
+import { RootBus } from "../model/machine";
+import { acpiNamespace, readRootRanges } from "../scan/acpi";
 import { AssignOptions } from "./options";
 
 export enum Space {

@@ -1,8 +1,9 @@
 // Turns the functions below some root buses into the planner's requests, for I/O or for memory space.
 
-import { NUMBER_OF_VFS, TOTAL_VFS } from "../capabilities/sriov";
-import { Bar, PciFunction, RootBus, Window, WindowKind } from "../model";
-import { findSrIov } from "../virtual";
+import { Bar, PciFunction, Window, WindowKind } from "../model/function";
+import { RootBus } from "../model/machine";
+import { NUMBER_OF_VFS, TOTAL_VFS } from "../registers/capabilities/sriov";
+import { findSrIov } from "../scan/virtual";
 import { memoryToReserve, portsToReserve, prefetchableToReserve, wantsPrefetchableBelow4G } from "./hot-plug";
 import { barRequest, Claim, Priority, Request, windowRequest } from "./plan";
 import { granuleOf, hasWindow, windowOf } from "./windows";

@@ -1,14 +1,14 @@
 // Finds the root buses without trusting any bridge's bus numbers.
 
 import { RootBridge } from "../../firmware/namespace";
-import { knownSegments, reachOf, readConfig, writeConfig } from "../access";
-import { findListedRoot, listedRoots } from "../acpi";
-import { Address, addressOf } from "../address";
-import { BUS_NUMBERS } from "../bridge";
-import { HEADER_TYPE_OFFSET, HeaderType, ID_OFFSET, MULTIFUNCTION } from "../header";
-import { RootBus } from "../model";
-import { DEVICES_PER_BUS, FUNCTIONS_PER_DEVICE, isEmptySlot } from "../probe";
-import { BUSES_PER_SEGMENT } from "../scan";
+import { knownSegments, reachOf, readConfig, writeConfig } from "../config/access";
+import { Address, addressOf } from "../config/address";
+import { RootBus } from "../model/machine";
+import { HEADER_TYPE_OFFSET, HeaderType, ID_OFFSET, MULTIFUNCTION } from "../registers/header";
+import { findListedRoot, listedRoots } from "../scan/acpi";
+import { BUS_NUMBERS } from "../scan/bridge";
+import { DEVICES_PER_BUS, FUNCTIONS_PER_DEVICE, isEmptySlot } from "../scan/probe";
+import { BUSES_PER_SEGMENT } from "../scan/scan";
 
 /** The latency timer shares the dword of the bus numbers. */
 export const KEPT_BESIDE_BUS_NUMBERS: u32 = 0xff000000;

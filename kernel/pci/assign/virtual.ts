@@ -1,8 +1,12 @@
 // Sets up SR-IOV: how many virtual functions a device gets, and switching them on.
 
 import { delay } from "../../hw/clock";
-import { Address, busOf, deviceOf, segmentOf } from "../address";
-import { facesDownstream, portTypeOf } from "../capabilities/express";
+import { Address, busOf, deviceOf, segmentOf } from "../config/address";
+import { forwardsAri, portTypeOf } from "../model/express";
+import { report, Severity } from "../model/findings";
+import { PciFunction } from "../model/function";
+import { Machine } from "../model/machine";
+import { facesDownstream } from "../registers/capabilities/express";
 import {
   ARI_HIERARCHY,
   NUMBER_OF_VFS,
@@ -11,12 +15,9 @@ import {
   TOTAL_VFS,
   VF_ENABLED,
   VF_MEMORY_SPACE,
-} from "../capabilities/sriov";
-import { report, Severity } from "../findings";
-import { COMMAND, MEMORY_SPACE } from "../header";
-import { Machine, PciFunction } from "../model";
-import { forwardsAri } from "../probe";
-import { addVirtualFunctions, findSrIov, sizeVirtualBars, virtualAddress } from "../virtual";
+} from "../registers/capabilities/sriov";
+import { COMMAND, MEMORY_SPACE } from "../registers/header";
+import { addVirtualFunctions, findSrIov, sizeVirtualBars, virtualAddress } from "../scan/virtual";
 
 /** What the specification asks for after VF Enable is set, and after it is cleared. */
 const START_MICROSECONDS: u32 = 100_000;

@@ -1,6 +1,9 @@
 // Finds out which windows a bridge has, and writes them. The caller has turned the bridge's decode off.
 
 import { Range } from "../../util/range";
+import { ConfigSpace } from "../config/space";
+import { PciFunction, Window, WindowKind } from "../model/function";
+import { HeaderType } from "../registers/header";
 import {
   CARDBUS_IO_GRANULE,
   CARDBUS_IO_WINDOWS,
@@ -13,10 +16,7 @@ import {
   MEMORY_WINDOW,
   PREFETCHABLE_UPPER,
   PREFETCHABLE_WINDOW,
-} from "../bridge";
-import { ConfigSpace } from "../config";
-import { HeaderType } from "../header";
-import { PciFunction, Window, WindowKind } from "../model";
+} from "../scan/bridge";
 
 // Base above limit, so that the test opens nothing, and unlike what a read-only closed window holds.
 const IO_TEST: u32 = 0xe0f0;

@@ -1,10 +1,11 @@
 // Writes a plan into the registers, while decode is off.
 
 import { Range } from "../../util/range";
-import { moveBar } from "../bars";
-import { HeaderType, INTERRUPT_LINE_OFFSET } from "../header";
 import { picInputOf } from "../interrupts/routing";
-import { Bar, Machine, PciFunction, WindowKind } from "../model";
+import { Bar, PciFunction, WindowKind } from "../model/function";
+import { Machine } from "../model/machine";
+import { HeaderType, INTERRUPT_LINE_OFFSET } from "../registers/header";
+import { moveBar } from "../scan/bars";
 import { Demands } from "./requests";
 import { writeWindows } from "./windows";
 

@@ -1,6 +1,7 @@
 import { startInterrupts } from "../../hw/interrupts";
 import { hasLocalApic } from "../../hw/local-apic";
-import { Delivery, Machine, PciFunction } from "../model";
+import { Delivery, PciFunction } from "../model/function";
+import { Machine } from "../model/machine";
 import { Connection, Listener } from "./connection";
 import { connectMsi, connectMsiX } from "./messages";
 import { IrqMode } from "./mode";

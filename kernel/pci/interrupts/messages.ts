@@ -4,7 +4,8 @@ import { isAddressable } from "../../hw/cpu";
 import { claimVectors, setOwner, VectorOwner } from "../../hw/interrupts";
 import { localApicId } from "../../hw/local-apic";
 import { read32, write32 } from "../../hw/physical";
-import { CapabilityId } from "../capabilities/ids";
+import { PciFunction } from "../model/function";
+import { CapabilityId } from "../registers/capabilities/ids";
 import {
   MSI_ADDRESS,
   MSI_CONTROL,
@@ -22,10 +23,9 @@ import {
   MSIX_TABLE_OFFSET,
   MSIX_TABLE_SIZE,
   msiShift,
-} from "../capabilities/msi";
-import { Changes } from "../changes";
-import { COMMAND, INTERRUPT_DISABLE } from "../header";
-import { PciFunction } from "../model";
+} from "../registers/capabilities/msi";
+import { Changes } from "../registers/changes";
+import { COMMAND, INTERRUPT_DISABLE } from "../registers/header";
 import { Connection, Listener } from "./connection";
 
 const MAX_VECTORS: u32 = 32;

@@ -3,10 +3,11 @@
 import { claimVectors, onNextTick, setOwner, VectorOwner } from "../../hw/interrupts";
 import { localApicId } from "../../hw/local-apic";
 import { makePicLevelTriggered, maskPic, PIC_FIRST_VECTOR } from "../../hw/pic";
-import { Changes } from "../changes";
-import { report, Severity } from "../findings";
-import { COMMAND, INTERRUPT_DISABLE, INTERRUPT_STATUS, STATUS } from "../header";
-import { Delivery, Machine, PciFunction, Route } from "../model";
+import { report, Severity } from "../model/findings";
+import { Delivery, PciFunction, Route } from "../model/function";
+import { Machine } from "../model/machine";
+import { Changes } from "../registers/changes";
+import { COMMAND, INTERRUPT_DISABLE, INTERRUPT_STATUS, STATUS } from "../registers/header";
 import { Connection, Listener } from "./connection";
 import { disableMessages } from "./messages";
 import { ioApicWiring } from "./routing";

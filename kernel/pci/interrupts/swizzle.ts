@@ -2,10 +2,11 @@
 
 import { Namespace, Node, PinRoute } from "../../firmware/namespace";
 import { pinKey, Wiring } from "../../firmware/wiring";
-import { busOf, deviceOf, functionOf, segmentOf } from "../address";
-import { HeaderType } from "../header";
-import { Machine, PciFunction } from "../model";
-import { forwardsAri } from "../probe";
+import { busOf, deviceOf, functionOf, segmentOf } from "../config/address";
+import { forwardsAri } from "../model/express";
+import { PciFunction } from "../model/function";
+import { Machine } from "../model/machine";
+import { HeaderType } from "../registers/header";
 
 /** Below a port that forwards ARI, the device number is part of the function number, and the device is 0. */
 function slotOf(func: PciFunction): u32 {

@@ -1,0 +1,102 @@
+// Findings about links and logged errors.
+
+import { addressText, functionOf } from "../config/address";
+import { portTypeOf, readExpress } from "../model/express";
+import { report, Severity } from "../model/findings";
+import { PciFunction } from "../model/function";
+import { Machine } from "../model/machine";
+import { CORRECTABLE, CORRECTABLE_STATUS, UNCORRECTABLE, UNCORRECTABLE_STATUS } from "../registers/capabilities/errors";
+import { facesDownstream, hasLink } from "../registers/capabilities/express";
+import { DEVICE_STATUS } from "../registers/capabilities/express-device";
+import {
+  LINK_CAPABILITIES,
+  LINK_SPEED,
+  LINK_STATUS,
+  LINK_WIDTH,
+  linkText,
+} from "../registers/capabilities/express-link";
+import { ExtendedId } from "../registers/capabilities/ids";
+import {
+  CARDBUS_SECONDARY_STATUS,
+  HeaderType,
+  RECEIVED_MASTER_ABORT,
+  SECONDARY_ERRORS,
+  SECONDARY_STATUS,
+  STATUS,
+  STATUS_ERRORS,
+} from "../registers/header";
+import { Field, Register } from "../registers/register";
+
+// Bits of Device Status.
+const CORRECTABLE_ERROR: u64 = 1 << 0;
+const NON_FATAL_ERROR: u64 = 1 << 1;
+const FATAL_ERROR: u64 = 1 << 2;
+const UNSUPPORTED_REQUEST: u64 = 1 << 3;
+
+// Probing an absent function logs these in AER, as it logs a master abort on a bridge's secondary side.
+const AER_UNSUPPORTED_REQUEST: u64 = 1 << 20;
+const AER_ADVISORY: u64 = 1 << 13;
+
+function isSlower(link: u64, than: u64): bool {
+  return LINK_SPEED.raw(link) < LINK_SPEED.raw(than) || LINK_WIDTH.raw(link) < LINK_WIDTH.raw(than);
+}
+
+/** Judged at the device's end: a port that is wider than the card in it is no fault. */
+function checkLink(func: PciFunction): void {
+  const type = portTypeOf(func);
+  if (!hasLink(type) || facesDownstream(type) || func.physical !== null) return;
+  const port = func.parent;
+  if (functionOf(func.address) !== 0 && port !== null && port.bridge!.children[0] !== func) return;
+  const capable = readExpress(func, LINK_CAPABILITIES);
+  const actual = readExpress(func, LINK_STATUS);
+  if (!LINK_WIDTH.isSet(actual) || !LINK_SPEED.isSet(actual) || !isSlower(actual, capable)) return;
+  let message = `The link runs at ${linkText(actual)} but the device can do ${linkText(capable)}, so it has less bandwidth`;
+  if (port !== null) {
+    const offered = readExpress(port, LINK_CAPABILITIES);
+    if (offered !== 0 && isSlower(offered, capable))
+      message += `; port ${addressText(port.address)} offers ${linkText(offered)}`;
+  }
+  report(Severity.Warning, "link-downgraded", func.address, message);
+}
+
+function addNames(errors: string[], register: Register, field: Field, value: u64): void {
+  const bits = field.raw(value);
+  for (let i = 0; bits !== 0 && i < field.names.length; i++) {
+    if (((bits >> i) & 1) !== 0 && field.names[i].length > 0) errors.push(`${register.name}.${field.names[i]}`);
+  }
+}
+
+function checkErrors(func: PciFunction): void {
+  const config = func.config;
+  const errors: string[] = [];
+  addNames(errors, STATUS, STATUS_ERRORS, STATUS.read(config));
+  if (func.bridge !== null) {
+    const register = func.headerType === HeaderType.Bridge ? SECONDARY_STATUS : CARDBUS_SECONDARY_STATUS;
+    addNames(errors, register, SECONDARY_ERRORS, register.read(config) & ~RECEIVED_MASTER_ABORT.mask);
+  }
+  const status = readExpress(func, DEVICE_STATUS);
+  if ((status & FATAL_ERROR) !== 0) errors.push("deviceStatus.fatal");
+  if ((status & NON_FATAL_ERROR) !== 0) errors.push("deviceStatus.nonFatal");
+  if ((status & (CORRECTABLE_ERROR | UNSUPPORTED_REQUEST)) === CORRECTABLE_ERROR)
+    errors.push("deviceStatus.correctable");
+  const aer = func.findExtendedCapability(ExtendedId.ErrorReporting);
+  if (aer !== 0) {
+    addNames(
+      errors,
+      UNCORRECTABLE_STATUS,
+      UNCORRECTABLE,
+      UNCORRECTABLE_STATUS.read(config, aer) & ~AER_UNSUPPORTED_REQUEST,
+    );
+    addNames(errors, CORRECTABLE_STATUS, CORRECTABLE, CORRECTABLE_STATUS.read(config, aer) & ~AER_ADVISORY);
+  }
+  if (errors.length === 0) return;
+  const message = `Errors are logged (${errors.join(", ")}), so transactions have failed or been retried since they were last cleared`;
+  report((status & FATAL_ERROR) !== 0 ? Severity.Error : Severity.Warning, "error-status", func.address, message);
+}
+
+export function checkHealth(machine: Machine): void {
+  for (let i = 0; i < machine.functions.length; i++) {
+    checkLink(machine.functions[i]);
+    checkErrors(machine.functions[i]);
+  }
+}

@@ -1,0 +1,42 @@
+// Takes the kernel's serial log apart. Firmware writes to the same port, so only the frame's inside counts.
+
+import { Status, TspciError } from "../host/failure.ts";
+
+const BEGIN = "tspci: begin\n";
+const END = "\ntspci: end status=";
+const SNAPSHOT = "\ntspci: snapshot\n";
+const LAST_WORDS = ["\ntspci: panic: ", "\ntspci: error: "];
+
+export interface Outcome {
+  /** 0, or 1 after a failed check. */
+  status: number;
+  report: Buffer;
+  /** The JSON that the `snapshot` option adds. */
+  snapshot?: Buffer;
+}
+
+export function hasEnded(log: Buffer): boolean {
+  const end = log.lastIndexOf(END);
+  return end >= 0 && log.length > end + END.length;
+}
+
+/** Throws with the kernel's own words where it gave up. The log must have ended. */
+export function readLog(log: Buffer): Outcome {
+  const end = log.lastIndexOf(END);
+  const status = Number(log.toString("latin1", end + END.length, end + END.length + 1));
+  // From the newline before the first line, so that every line can be searched for alike.
+  const frame = log.subarray(log.lastIndexOf(BEGIN, end) + BEGIN.length - 1, end + 1);
+  if (status > Status.CheckFailed) {
+    const start = Math.max(0, ...LAST_WORDS.map((words) => frame.lastIndexOf(words)));
+    throw new TspciError(
+      status,
+      frame
+        .toString("utf8", start)
+        .replace(/^\ntspci: (error: )?/, "")
+        .trimEnd(),
+    );
+  }
+  const split = frame.lastIndexOf(SNAPSHOT);
+  if (split < 0) return { status, report: frame.subarray(1) };
+  return { status, report: frame.subarray(1, split + 1), snapshot: frame.subarray(split + SNAPSHOT.length) };
+}

@@ -1,0 +1,80 @@
+import { badInput } from "../host/failure.ts";
+
+/** The kernel's options. The kernel checks their values; docs/options.md describes them. */
+export interface KernelOptions {
+  scan?: "recursive" | "brute" | "assign";
+  access?: "auto" | "port" | "ecam" | "mech2";
+  irq?: "none" | "pic" | "ioapic" | "msi";
+  selftest?: boolean;
+  bist?: boolean;
+  strict?: boolean;
+  /** Leaves the names out. */
+  numeric?: boolean;
+  /** As in `lspci -s`. */
+  slot?: string;
+  /** As in `lspci -d`. */
+  id?: string;
+  /** Ranges for `scan: "assign"`, such as `0x1000-0x9fff`. */
+  io?: string;
+  mem32?: string;
+  mem64?: string;
+  vfs?: number;
+}
+
+/** Which machine to boot, and how. */
+export interface MachineOptions {
+  /** QEMU's machine type, with any properties. The default is `q35`. */
+  machine?: string;
+  /** Further arguments for QEMU, such as `["-device", "edu"]`. */
+  qemuArgs?: string[];
+  /** The QEMU binary. The default is `qemu-system-x86_64`. */
+  qemu?: string;
+  /** Boots the ISO instead of the bare kernel. */
+  iso?: boolean;
+  /** Boots the ISO under OVMF. */
+  uefi?: boolean;
+  /** Boots under qboot, and configures the buses with `scan: "assign"`. */
+  fast?: boolean;
+  /** TypeScript files with drivers to compile into the kernel. Turns `selftest` on. */
+  drivers?: string[];
+  /** In seconds. The default is 60, and 300 with `selftest`. */
+  timeout?: number;
+  /** Ends QEMU and rejects the promise. */
+  signal?: AbortSignal;
+}
+
+/** The options that choose what is printed. The Node API always takes JSON. */
+export interface OutputOptions {
+  format?: "text" | "json" | "dump" | "tree";
+  verbose?: number | string;
+  snapshot?: boolean;
+}
+
+export const VALUE_OPTIONS = [
+  "scan",
+  "access",
+  "format",
+  "verbose",
+  "irq",
+  "slot",
+  "id",
+  "io",
+  "mem32",
+  "mem64",
+  "vfs",
+] as const;
+export const FLAG_OPTIONS = ["selftest", "bist", "strict", "numeric", "snapshot"] as const;
+
+/** A value with a space in it would reach the kernel as a second option. */
+export function commandLine(options: KernelOptions & OutputOptions): string {
+  const words: string[] = FLAG_OPTIONS.filter((name) => options[name]);
+  for (const name of VALUE_OPTIONS) {
+    if (options[name] === undefined) continue;
+    const value = String(options[name]);
+    if (!/^[!-~]{0,64}$/.test(value)) {
+      throw badInput(`${name}=${JSON.stringify(value)}: a value is at most 64 ASCII characters, without spaces`);
+    }
+    words.push(`${name}=${value}`);
+  }
+  return words.join(" ");
+}
