@@ -15,6 +15,8 @@ class Page {
 export class ConfigSpace {
   /** How many bytes exist, can be reached and, in a replay, were captured. The rest reads as all ones. */
   length: u32 = 0;
+  /** While a driver has the function, each read is one access of its own width, and nothing is remembered. */
+  private isLive: bool = false;
   private pages: StaticArray<Page | null> = new StaticArray<Page | null>(EXTENDED_SIZE / 4 / DWORDS_PER_PAGE);
 
   constructor(public address: Address) {
@@ -27,6 +29,7 @@ export class ConfigSpace {
 
   read32(offset: u32): u32 {
     if (offset >= this.length) return u32.MAX_VALUE;
+    if (this.isLive) return readConfig(this.address, offset & ~3, 4);
     const page = this.pageOf(offset);
     const index = (offset >> 2) % DWORDS_PER_PAGE;
     if (((page.known >> u64(index)) & 1) === 0) this.remember(offset, readConfig(this.address, offset & ~3, 4));
@@ -34,10 +37,12 @@ export class ConfigSpace {
   }
 
   read16(offset: u32): u32 {
+    if (this.isLive && offset < this.length) return readConfig(this.address, offset & ~1, 2);
     return (this.read32(offset) >> (8 * (offset & 2))) & 0xffff;
   }
 
   read8(offset: u32): u32 {
+    if (this.isLive && offset < this.length) return readConfig(this.address, offset, 1);
     return (this.read32(offset) >> (8 * (offset & 3))) & 0xff;
   }
 
@@ -51,6 +56,18 @@ export class ConfigSpace {
     this.forget(offset);
   }
 
+  write8(offset: u32, value: u32): void {
+    this.write(offset, 1, value);
+  }
+
+  write16(offset: u32, value: u32): void {
+    this.write(offset & ~1, 2, value);
+  }
+
+  write32(offset: u32, value: u32): void {
+    this.write(offset & ~3, 4, value);
+  }
+
   /** Keeps a dword that the caller has read already. */
   remember(offset: u32, value: u32): void {
     const page = this.pageOf(offset);
@@ -62,6 +79,19 @@ export class ConfigSpace {
   /** Makes the next read of this dword go to the hardware. */
   forget(offset: u32): void {
     if (offset < this.length) this.pageOf(offset).known &= ~(u64(1) << u64((offset >> 2) % DWORDS_PER_PAGE));
+  }
+
+  /** For when any register may have changed, as in a reset. */
+  forgetAll(): void {
+    for (let i = 0; i < this.pages.length; i++) {
+      const page = this.pages[i];
+      if (page !== null) page.known = 0;
+    }
+  }
+
+  setLive(isLive: bool): void {
+    this.isLive = isLive;
+    this.forgetAll();
   }
 
   private pageOf(offset: u32): Page {
