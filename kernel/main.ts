@@ -6,8 +6,7 @@ import { assign } from "./pci/assign/assign";
 import { AddressRanges } from "./pci/assign/ranges";
 import { runBuiltInSelfTests } from "./pci/control/bist";
 import { routeInterrupts } from "./pci/interrupts/routing";
-import { checkAddresses } from "./pci/rules/addresses";
-import { checkHealth } from "./pci/rules/health";
+import { applyRules } from "./pci/rules/catalog";
 import { openConfigSpace, readRootRanges, reportFirmwareProblems } from "./pci/scan/acpi";
 import { Scan, scan } from "./pci/scan/scan";
 import { Report } from "./report/report";
@@ -31,13 +30,12 @@ function run(options: Options): Status {
 
   const machine = ranges !== null ? assign(ranges, options.assign.virtualFunctions) : scan(options.scan);
   if (options.reportsRoots) readRootRanges(machine.roots);
-  checkAddresses(machine);
-  checkHealth(machine);
+  applyRules(machine, machine.functions);
 
   routeInterrupts(machine, options.irq);
   if (options.selftest) runSelfTests(machine, options.selector.select(machine.functions), options.irq);
   if (options.bist) runBuiltInSelfTests(machine, options.selector.select(machine.functions));
-  reportFirmwareProblems();
+  reportFirmwareProblems(machine);
 
   const report = new Report(machine, options.selector, options.verbose, options.numeric);
   return prepareReport(report, options.format, options.strict);

@@ -17,7 +17,9 @@ test("the walk through the edu driver quotes the real one", () => {
 
 test("the documented findings are those of the kernel", () => {
   const source = filesIn("kernel", ".ts").map(read).join();
-  const reported = [...source.matchAll(/\breport\(\s*[^";]+,\s*"([a-z-]+)"/g)].map(([, code]) => code);
+  const reported = [...source.matchAll(/\b(?:report|noteFault|verdict\.\w+)\(\s*[^";]+,\s*"([a-z-]+)"/g)].map(
+    ([, code]) => code,
+  );
   const documented = [...read("docs/findings.md").matchAll(/^\| `([a-z-]+)`/gm)].map(([, code]) => code);
   expect(new Set(documented)).toEqual(new Set(reported));
 });

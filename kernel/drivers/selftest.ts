@@ -1,7 +1,7 @@
 // Runs the drivers' checks.
 
 import { IrqMode } from "../pci/interrupts/mode";
-import { NO_ADDRESS, report, Severity } from "../pci/model/findings";
+import { NO_ADDRESS, Severity } from "../pci/model/findings";
 import { PciFunction } from "../pci/model/function";
 import { Machine } from "../pci/model/machine";
 import { Changes } from "../pci/registers/changes";
@@ -53,6 +53,6 @@ export function runSelfTests(machine: Machine, functions: PciFunction[], irqMode
   testAndRelease(machine, bound, bridgeChanges);
   for (let i = BUILT_IN_DRIVERS; i < registrations.length; i++) {
     const message = `No function matches the driver ${registrations[i].name}, so it has not run`;
-    if (!registrations[i].wasUsed) report(Severity.Warning, "driver-unused", NO_ADDRESS, message);
+    if (!registrations[i].wasUsed) machine.report(Severity.Warning, "driver-unused", NO_ADDRESS, message);
   }
 }

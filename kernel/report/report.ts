@@ -1,7 +1,7 @@
 // What the writers render: the machine, narrowed to what the user has selected.
 
 import { segmentOf } from "../pci/config/address";
-import { Finding, findings, NO_ADDRESS, Severity } from "../pci/model/findings";
+import { Finding, NO_ADDRESS, Severity } from "../pci/model/findings";
 import { PciFunction } from "../pci/model/function";
 import { Machine } from "../pci/model/machine";
 import { Selector } from "../pci/model/selector";
@@ -29,6 +29,7 @@ export class Report {
     this.functions = selector.select(machine.functions);
     const count = machine.functions.length;
     this.showSegments = count > 0 && segmentOf(machine.functions[count - 1].address) !== 0;
+    const findings = machine.findings;
     for (let i = 0; i < findings.length; i++) if (this.concerns(findings[i])) this.findings.push(findings[i]);
   }
 

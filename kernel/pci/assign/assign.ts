@@ -14,7 +14,7 @@ export function assign(ranges: AddressRanges, virtualFunctions: u32): Machine {
   stopDecodeAndSize(machine);
 
   const plans = planSpace(machine, ranges, true).concat(planSpace(machine, ranges, false));
-  for (let i = 0; i < plans.length; i++) reportLosers(plans[i]);
+  for (let i = 0; i < plans.length; i++) reportLosers(machine, plans[i]);
 
   writePlans(machine, plans);
   writeInterruptLines(machine);

@@ -3,14 +3,14 @@
 import { reachOf } from "../config/access";
 import { addressOf, busOf } from "../config/address";
 import { forwardsAri, portTypeOf, readExpress2 } from "../model/express";
-import { findings, report, Severity } from "../model/findings";
+import { Severity } from "../model/findings";
 import { PciFunction } from "../model/function";
 import { Machine, RootBus } from "../model/machine";
 import { facesDownstream } from "../registers/capabilities/express";
 import { ARI_FORWARDING, DEVICE_CAPABILITIES_2, DEVICE_CONTROL_2 } from "../registers/capabilities/express-device";
 import { CapabilityId, ExtendedId } from "../registers/capabilities/ids";
 import { BUS_NUMBERS } from "../scan/bridge";
-import { probeAriFunctions, probeBus } from "../scan/probe";
+import { Prober } from "../scan/probe";
 import { busesToReserve } from "./hot-plug";
 import { findRoots, KEPT_BESIDE_BUS_NUMBERS } from "./roots";
 import { prepareVirtualFunctions } from "./virtual";
@@ -33,14 +33,14 @@ function setAriForwarding(port: PciFunction, on: bool): void {
 }
 
 /** ARI forwarding is for ARI devices alone: any other would then answer under every device number. */
-function probeBelow(port: PciFunction | null, segment: u32, bus: u32): PciFunction[] {
+function probeBelow(prober: Prober, port: PciFunction | null, segment: u32, bus: u32): PciFunction[] {
   const isLink = port !== null && facesDownstream(portTypeOf(port));
   if (isLink && forwardsAri(port!)) setAriForwarding(port!, false);
-  const found = probeBus(segment, bus, port);
+  const found = prober.probeBus(segment, bus, port);
   if (!isLink || found.length === 0 || found[0].findExtendedCapability(ExtendedId.Ari) === 0) return found;
   if (!ARI_FORWARDING.isSet(readExpress2(port!, DEVICE_CAPABILITIES_2))) return found;
   setAriForwarding(port!, true);
-  probeAriFunctions(segment, bus, port!, found);
+  prober.probeAriFunctions(segment, bus, port!, found);
   return found;
 }
 
@@ -51,6 +51,7 @@ class Numbering {
   private highestUsed: u32 = 0;
 
   constructor(
+    private prober: Prober,
     private root: RootBus,
     private lastBus: u32,
     private virtualFunctions: u32,
@@ -60,7 +61,7 @@ class Numbering {
   }
 
   private numberBelow(parent: PciFunction | null, bus: u32): PciFunction[] {
-    const found = probeBelow(parent, this.root.segment, bus);
+    const found = probeBelow(this.prober, parent, this.root.segment, bus);
     this.highestUsed = bus;
     for (let i = 0; i < found.length; i++) {
       const func = found[i];
@@ -70,7 +71,7 @@ class Numbering {
       else
         this.highestUsed = max(
           this.highestUsed,
-          prepareVirtualFunctions(func, found, this.virtualFunctions, this.lastBus),
+          prepareVirtualFunctions(this.prober.machine, func, found, this.virtualFunctions, this.lastBus),
         );
     }
     for (let i = 0; i < found.length; i++) if (found[i].bridge !== null) this.open(found[i]);
@@ -80,7 +81,8 @@ class Numbering {
   private open(func: PciFunction): void {
     if (this.highestUsed >= this.lastBus) {
       this.ranOut = true;
-      report(Severity.Error, "no-space", func.address, "It lacks 1 bus number, so nothing behind it can be reached");
+      const message = "It lacks 1 bus number, so nothing behind it can be reached";
+      this.prober.machine.report(Severity.Error, "no-space", func.address, message);
       return;
     }
     const secondary = this.highestUsed + 1;
@@ -104,13 +106,14 @@ function lastBusOf(roots: RootBus[], index: i32): u32 {
 
 export function numberBuses(virtualFunctions: u32): Machine {
   const machine = new Machine();
+  const prober = new Prober(machine);
   const roots = findRoots();
   for (let i = 0; i < roots.length; i++) {
-    const findingsBefore = findings.length;
-    let numbering = new Numbering(roots[i], lastBusOf(roots, i), virtualFunctions, true);
+    const findingsBefore = machine.findings.length;
+    let numbering = new Numbering(prober, roots[i], lastBusOf(roots, i), virtualFunctions, true);
     if (numbering.ranOut && numbering.hasReserved) {
-      findings.length = findingsBefore;
-      numbering = new Numbering(roots[i], lastBusOf(roots, i), virtualFunctions, false);
+      machine.findings.length = findingsBefore;
+      numbering = new Numbering(prober, roots[i], lastBusOf(roots, i), virtualFunctions, false);
     }
     if (numbering.functions.length > 0) machine.roots.push(roots[i]);
     for (let j = 0; j < numbering.functions.length; j++) machine.functions.push(numbering.functions[j]);

@@ -2,7 +2,7 @@
 
 import { sizeText } from "../../util/size";
 import { addressText } from "../config/address";
-import { report, Severity } from "../model/findings";
+import { Severity } from "../model/findings";
 import { Machine, RootBus } from "../model/machine";
 import { Priority } from "./plan";
 import { plan } from "./planner";
@@ -45,7 +45,7 @@ export function planSpace(machine: Machine, ranges: AddressRanges, isIo: bool): 
   return [shared];
 }
 
-function reportLoser(demand: Demand, isIo: bool): void {
+function reportLoser(machine: Machine, demand: Demand, isIo: bool): void {
   const priority = demand.claim.priority;
   const space = isIo ? "I/O" : "memory";
   const names: string[] = [];
@@ -59,12 +59,17 @@ function reportLoser(demand: Demand, isIo: bool): void {
   else if (demand.claim.cost > size) message += ` (${sizeText(demand.claim.cost)} with a bridge window)`;
   if (priority === Priority.Rom) message += ", so the ROM cannot be read";
   else message += priority === Priority.VirtualFunctions ? ", so they stay off" : `, so its ${space} decode stays off`;
-  report(priority === Priority.Rom ? Severity.Warning : Severity.Error, "no-space", demand.func.address, message);
+  machine.report(
+    priority === Priority.Rom ? Severity.Warning : Severity.Error,
+    "no-space",
+    demand.func.address,
+    message,
+  );
 }
 
-export function reportLosers(demands: Demands): void {
+export function reportLosers(machine: Machine, demands: Demands): void {
   for (let i = 0; i < demands.bars.length; i++) {
     const demand = demands.bars[i];
-    if (!demand.isMet && demand.claim.priority !== Priority.Reserve) reportLoser(demand, demands.isIo);
+    if (!demand.isMet && demand.claim.priority !== Priority.Reserve) reportLoser(machine, demand, demands.isIo);
   }
 }

@@ -29,8 +29,6 @@ export class Claim {
   }
 }
 
-let requestsMade = 0;
-
 /** A BAR, or a window, which is as large as the requests in it make it. */
 export class Request {
   /** The result. A request that is left out, and an empty window, end with size 0. */
@@ -41,7 +39,7 @@ export class Request {
 
   contents: Request[] = [];
   /** Breaks ties, so that a layout does not depend on the trials before it. */
-  serial: i32 = requestsMade++;
+  serial: i32 = 0;
 
   constructor(
     /** Of a window: for its least size, or null. */
@@ -54,6 +52,12 @@ export class Request {
     public prefetchable: bool,
     public isWindow: bool,
   ) {}
+}
+
+/** Adds a request to a window's contents, or to those at the top. */
+export function addRequest(siblings: Request[], request: Request): void {
+  request.serial = siblings.length;
+  siblings.push(request);
 }
 
 export function barRequest(claim: Claim, size: u64, alignment: u64, highest: u64, prefetchable: bool): Request {

@@ -11,9 +11,6 @@ const INSIDE_A_WINDOW: Range[] = [new Range(0, u64.MAX_VALUE >> 2)];
 const LEAST_TRIALS: i32 = 48;
 const SPARE_WORK: i32 = 1 << 17;
 
-const lowHoles = new Holes();
-const highHoles = new Holes();
-
 /** Largest alignment first leaves no gaps between BARs. A window may end off its alignment, so those come last. */
 function comesFirst(a: Request, b: Request): i32 {
   if (a.alignment !== b.alignment) return a.alignment > b.alignment ? -1 : 1;
@@ -22,7 +19,7 @@ function comesFirst(a: Request, b: Request): i32 {
 }
 
 /** From the leaves up. Leaves each request's `address` as its offset in the window around it. */
-function measure(request: Request): bool {
+function measure(request: Request, holes: Holes): bool {
   const wanted = request.claim !== null && request.claim!.isLive;
   request.size = wanted ? request.wantedSize : 0;
   request.alignment = request.granule;
@@ -31,12 +28,12 @@ function measure(request: Request): bool {
   // Reserved room is aligned for one BAR that fills it.
   if (request.size !== 0) request.alignment = max(request.granule, u64(1) << (63 - clz(request.size)));
   const contents = request.contents;
-  if (!measureAll(contents)) return false;
-  if (contents.length > 0) lowHoles.refill(INSIDE_A_WINDOW);
+  if (!measureAll(contents, holes)) return false;
+  if (contents.length > 0) holes.refill(INSIDE_A_WINDOW);
   for (let i = 0; i < contents.length; i++) {
     const inner = contents[i];
     if (inner.size === 0) continue;
-    inner.address = lowHoles.take(inner.size, inner.alignment, u64.MAX_VALUE);
+    inner.address = holes.take(inner.size, inner.alignment, u64.MAX_VALUE);
     if (inner.address === NO_ROOM) return false;
     request.size = max(request.size, inner.address + inner.size);
     request.alignment = max(request.alignment, inner.alignment);
@@ -47,8 +44,8 @@ function measure(request: Request): bool {
   return true;
 }
 
-function measureAll(requests: Request[]): bool {
-  for (let i = 0; i < requests.length; i++) if (!measure(requests[i])) return false;
+function measureAll(requests: Request[], holes: Holes): bool {
+  for (let i = 0; i < requests.length; i++) if (!measure(requests[i], holes)) return false;
   requests.sort(comesFirst);
   return true;
 }
@@ -68,6 +65,8 @@ function isServedFirst(a: Claim, b: Claim): i32 {
 }
 
 class Planner {
+  private lowHoles: Holes = new Holes();
+  private highHoles: Holes = new Holes();
   private trialsLeft: i32 = 0;
   /** False after a trial that failed. */
   private isLaidOut: bool = false;
@@ -95,14 +94,14 @@ class Planner {
 
   /** Prefetchable memory goes high where it can, which saves the scarce low addresses for what cannot. */
   private layOut(): bool {
-    if (!measureAll(this.requests)) return false;
-    lowHoles.refill(this.low);
-    highHoles.refill(this.high);
+    if (!measureAll(this.requests, this.lowHoles)) return false;
+    this.lowHoles.refill(this.low);
+    this.highHoles.refill(this.high);
     for (let i = 0; i < this.requests.length; i++) {
       const request = this.requests[i];
       if (request.size === 0) continue;
-      const preferred = request.prefetchable ? highHoles : lowHoles;
-      const other = request.prefetchable ? lowHoles : highHoles;
+      const preferred = request.prefetchable ? this.highHoles : this.lowHoles;
+      const other = request.prefetchable ? this.lowHoles : this.highHoles;
       request.address = preferred.take(request.size, request.alignment, request.ceiling);
       if (request.address === NO_ROOM) request.address = other.take(request.size, request.alignment, request.ceiling);
       if (request.address === NO_ROOM) return false;

@@ -5,7 +5,7 @@ import { RootBus } from "../model/machine";
 import { NUMBER_OF_VFS, TOTAL_VFS } from "../registers/capabilities/sriov";
 import { findSrIov } from "../scan/virtual";
 import { memoryToReserve, portsToReserve, prefetchableToReserve, wantsPrefetchableBelow4G } from "./hot-plug";
-import { barRequest, Claim, Priority, Request, windowRequest } from "./plan";
+import { addRequest, barRequest, Claim, Priority, Request, windowRequest } from "./plan";
 import { granuleOf, hasWindow, windowOf } from "./windows";
 
 const HIGHEST_32_BIT: u64 = 0xffffffff;
@@ -131,14 +131,14 @@ export class Demands {
   /** False if a bridge on the way up has no window for it. */
   private attach(request: Request, branch: Branch | null): bool {
     if (branch === null) {
-      this.top.push(request);
+      addRequest(this.top, request);
       return true;
     }
     // One 32-bit request would pull a wide prefetchable window, and all in it, below 4 GiB.
     const wouldPull = request.highest <= HIGHEST_32_BIT && windowOf(branch.func, WindowKind.Prefetchable).bits === 64;
     let window = request.prefetchable && !wouldPull ? this.window(branch, WindowKind.Prefetchable) : null;
     if (window === null) window = this.window(branch, this.isIo ? WindowKind.Io : WindowKind.Memory);
-    if (window !== null) window.contents.push(request);
+    if (window !== null) addRequest(window.contents, request);
     return window !== null;
   }
 

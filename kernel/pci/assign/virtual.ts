@@ -3,7 +3,7 @@
 import { delay } from "../../hw/clock";
 import { Address, busOf, deviceOf, segmentOf } from "../config/address";
 import { forwardsAri, portTypeOf } from "../model/express";
-import { report, Severity } from "../model/findings";
+import { Severity } from "../model/findings";
 import { PciFunction } from "../model/function";
 import { Machine } from "../model/machine";
 import { facesDownstream } from "../registers/capabilities/express";
@@ -39,7 +39,13 @@ function isReachable(func: PciFunction, address: Address, siblings: PciFunction[
 }
 
 /** Switches the virtual functions off, and chooses their number. Returns the highest bus that they will take. */
-export function prepareVirtualFunctions(func: PciFunction, siblings: PciFunction[], wanted: u32, lastBus: u32): u32 {
+export function prepareVirtualFunctions(
+  machine: Machine,
+  func: PciFunction,
+  siblings: PciFunction[],
+  wanted: u32,
+  lastBus: u32,
+): u32 {
   const base = findSrIov(func);
   if (base === 0) return busOf(func.address);
   const config = func.config;
@@ -57,7 +63,7 @@ export function prepareVirtualFunctions(func: PciFunction, siblings: PciFunction
   if (count < offered) {
     setCount(func, base, count);
     const message = `It lacks addresses for ${offered - count} of its virtual functions (no ARI, a taken slot or no bus number), so ${count} are enabled`;
-    report(Severity.Warning, "no-space", func.address, message);
+    machine.report(Severity.Warning, "no-space", func.address, message);
   }
   return busOf(count === 0 ? func.address : virtualAddress(func, base, count - 1));
 }

@@ -1,5 +1,5 @@
 import { deadlineAfter, hasPassed } from "../../hw/clock";
-import { report, Severity } from "../model/findings";
+import { Severity } from "../model/findings";
 import { PciFunction } from "../model/function";
 import { Check, Machine } from "../model/machine";
 import { BIST, BIST_CAPABLE, BIST_CODE, BIST_RUNNING } from "../registers/header";
@@ -25,6 +25,6 @@ export function runBuiltInSelfTests(machine: Machine, functions: PciFunction[]):
     machine.checks.push(check);
     if (check.passed) continue;
     const message = `The built-in self test failed (${check.detail}), so the function should not be used`;
-    report(Severity.Error, "bist-failed", check.address, message);
+    machine.report(Severity.Error, "bist-failed", check.address, message);
   }
 }

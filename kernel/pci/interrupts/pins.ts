@@ -3,7 +3,7 @@
 import { claimVectors, onNextTick, setOwner, VectorOwner } from "../../hw/interrupts";
 import { localApicId } from "../../hw/local-apic";
 import { makePicLevelTriggered, maskPic, PIC_FIRST_VECTOR } from "../../hw/pic";
-import { report, Severity } from "../model/findings";
+import { Severity } from "../model/findings";
 import { Delivery, PciFunction, Route } from "../model/function";
 import { Machine } from "../model/machine";
 import { Changes } from "../registers/changes";
@@ -78,13 +78,13 @@ class Line extends VectorOwner {
       if (!isPinDisabled(func)) continue;
       this.unclaimed = 0;
       const message = `The function asserts its pin and no driver answers while ${name} is flooded, so its pin was masked`;
-      report(Severity.Warning, "irq-storm", func.address, message);
+      this.machine.report(Severity.Warning, "irq-storm", func.address, message);
     }
     if (this.unclaimed === 0) return;
     this.mask(true);
     const message = `${name} keeps firing and no driver answers, so it was masked, and this function's interrupts with it`;
     for (let i = 0; i < this.users.length; i++)
-      report(Severity.Error, "irq-storm", this.users[i].func.address, message);
+      this.machine.report(Severity.Error, "irq-storm", this.users[i].func.address, message);
   }
 
   private isServedElsewhere(func: PciFunction): bool {

@@ -6,7 +6,7 @@ import { PinRoute } from "../../firmware/namespace";
 import { Wiring } from "../../firmware/wiring";
 import { IoApic, USUAL_IO_APIC_ADDRESS } from "../../hw/io-apic";
 import { CASCADE, PIC_INPUTS } from "../../hw/pic";
-import { report, Severity } from "../model/findings";
+import { Severity } from "../model/findings";
 import { Delivery, PciFunction, Route, RouteSource } from "../model/function";
 import { Machine } from "../model/machine";
 import { CapabilityId } from "../registers/capabilities/ids";
@@ -101,7 +101,7 @@ export function routeInterrupt(machine: Machine, func: PciFunction, mode: IrqMod
   let cause = `Interrupt Line is ${func.interruptLine}, which names no input of the PIC`;
   if (!usesPic && ioApicWiring().ioApics.length === 0) cause = "This machine has no I/O APIC";
   else if (!usesPic) cause = "Neither ACPI, the MP table nor Interrupt Line leads the pin to an I/O APIC";
-  report(Severity.Warning, "irq-unrouted", func.address, `${cause}, so the function's interrupt cannot arrive`);
+  machine.report(Severity.Warning, "irq-unrouted", func.address, `${cause}, so the function's interrupt cannot arrive`);
 }
 
 export function routeInterrupts(machine: Machine, mode: IrqMode): void {

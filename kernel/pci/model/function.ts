@@ -13,6 +13,7 @@ import {
   INTERRUPT_PIN_OFFSET,
   MULTIFUNCTION,
 } from "../registers/header";
+import { Fault, Severity, Topic } from "./findings";
 
 export enum BarKind {
   Io,
@@ -149,6 +150,8 @@ export class PciFunction {
   virtualBars: Bar[] = [];
   /** Of a virtual function: the function whose SR-IOV capability made it. */
   physical: PciFunction | null = null;
+  /** Null for most functions, which saves them an array. */
+  faults: Fault[] | null = null;
 
   constructor(public config: ConfigSpace) {
     this.address = config.address;
@@ -193,6 +196,11 @@ export class PciFunction {
   findBar(index: u32): Bar | null {
     for (let i = 0; i < this.bars.length; i++) if (this.bars[i].index === index) return this.bars[i];
     return null;
+  }
+
+  noteFault(topic: Topic, severity: Severity, code: string, message: string): void {
+    if (this.faults === null) this.faults = [];
+    this.faults!.push(new Fault(topic, severity, code, message));
   }
 
   private find(id: u32, extended: bool): u32 {

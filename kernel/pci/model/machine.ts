@@ -2,6 +2,7 @@
 
 import { RootBridge, RootRanges } from "../../firmware/namespace";
 import { Address, addressOf } from "../config/address";
+import { Finding, Severity } from "./findings";
 import { PciFunction } from "./function";
 
 /** A bus that no bridge leads to. */
@@ -34,6 +35,12 @@ export class Machine {
   roots: RootBus[] = [];
   functions: PciFunction[] = [];
   checks: Check[] = [];
+  findings: Finding[] = [];
+
+  /** For what happens during a run. What is wrong with a function itself is for a rule to say. */
+  report(severity: Severity, code: string, address: Address, message: string): void {
+    this.findings.push(new Finding(severity, code, address, message));
+  }
 
   find(address: Address): PciFunction | null {
     let low = 0;

@@ -1,10 +1,9 @@
-// Findings about links and logged errors.
+// Rules on links and logged errors.
 
 import { addressText, functionOf } from "../config/address";
 import { portTypeOf, readExpress } from "../model/express";
-import { report, Severity } from "../model/findings";
+import { Severity } from "../model/findings";
 import { PciFunction } from "../model/function";
-import { Machine } from "../model/machine";
 import { CORRECTABLE, CORRECTABLE_STATUS, UNCORRECTABLE, UNCORRECTABLE_STATUS } from "../registers/capabilities/errors";
 import { facesDownstream, hasLink } from "../registers/capabilities/express";
 import { DEVICE_STATUS } from "../registers/capabilities/express-device";
@@ -26,6 +25,7 @@ import {
   STATUS_ERRORS,
 } from "../registers/header";
 import { Field, Register } from "../registers/register";
+import { anyFunction, Rule, Verdict } from "./rule";
 
 // Bits of Device Status.
 const CORRECTABLE_ERROR: u64 = 1 << 0;
@@ -42,11 +42,14 @@ function isSlower(link: u64, than: u64): bool {
 }
 
 /** Judged at the device's end: a port that is wider than the card in it is no fault. */
-function checkLink(func: PciFunction): void {
+function speaksForLink(func: PciFunction): bool {
   const type = portTypeOf(func);
-  if (!hasLink(type) || facesDownstream(type) || func.physical !== null) return;
+  if (!hasLink(type) || facesDownstream(type) || func.physical !== null) return false;
+  return functionOf(func.address) === 0 || func.parent === null || func.parent!.bridge!.children[0] === func;
+}
+
+function checkLink(func: PciFunction, verdict: Verdict): void {
   const port = func.parent;
-  if (functionOf(func.address) !== 0 && port !== null && port.bridge!.children[0] !== func) return;
   const capable = readExpress(func, LINK_CAPABILITIES);
   const actual = readExpress(func, LINK_STATUS);
   if (!LINK_WIDTH.isSet(actual) || !LINK_SPEED.isSet(actual) || !isSlower(actual, capable)) return;
@@ -56,7 +59,7 @@ function checkLink(func: PciFunction): void {
     if (offered !== 0 && isSlower(offered, capable))
       message += `; port ${addressText(port.address)} offers ${linkText(offered)}`;
   }
-  report(Severity.Warning, "link-downgraded", func.address, message);
+  verdict.warn(Severity.Warning, "link-downgraded", message);
 }
 
 function addNames(errors: string[], register: Register, field: Field, value: u64): void {
@@ -66,7 +69,7 @@ function addNames(errors: string[], register: Register, field: Field, value: u64
   }
 }
 
-function checkErrors(func: PciFunction): void {
+function checkErrors(func: PciFunction, verdict: Verdict): void {
   const config = func.config;
   const errors: string[] = [];
   addNames(errors, STATUS, STATUS_ERRORS, STATUS.read(config));
@@ -91,12 +94,21 @@ function checkErrors(func: PciFunction): void {
   }
   if (errors.length === 0) return;
   const message = `Errors are logged (${errors.join(", ")}), so transactions have failed or been retried since they were last cleared`;
-  report((status & FATAL_ERROR) !== 0 ? Severity.Error : Severity.Warning, "error-status", func.address, message);
+  verdict.warn((status & FATAL_ERROR) !== 0 ? Severity.Error : Severity.Warning, "error-status", message);
 }
 
-export function checkHealth(machine: Machine): void {
-  for (let i = 0; i < machine.functions.length; i++) {
-    checkLink(machine.functions[i]);
-    checkErrors(machine.functions[i]);
-  }
-}
+export const LINK_AT_FULL_RATE = new Rule(
+  "link-at-full-rate",
+  "Advice: a link is as fast and as wide as its device can do",
+  "Linux: pcie_report_downtraining",
+  speaksForLink,
+  checkLink,
+);
+
+export const NO_ERRORS_LOGGED = new Rule(
+  "no-errors-logged",
+  "Advice: no error is logged, but for those that probing causes",
+  "PCI Express Base: Error Signaling and Logging",
+  anyFunction,
+  checkErrors,
+);

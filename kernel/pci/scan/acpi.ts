@@ -4,7 +4,7 @@ import { definitionBlocks, tableProblems } from "../../firmware/acpi";
 import { EcamRegion, readMcfg } from "../../firmware/mcfg";
 import { ConfigRegions, Namespace, RootBridge } from "../../firmware/namespace";
 import { Access, addEcamRegion, readConfig, selectAccess, writeConfig } from "../config/access";
-import { NO_ADDRESS, report, Severity } from "../model/findings";
+import { NO_ADDRESS, Severity } from "../model/findings";
 import { Machine, RootBus } from "../model/machine";
 
 class ConfigAccess extends ConfigRegions {
@@ -86,11 +86,17 @@ export function routingNamespace(machine: Machine, apic: bool): Namespace | null
   return acpi;
 }
 
-export function reportFirmwareProblems(): void {
-  for (let i = 0; i < tableProblems.length; i++) report(Severity.Warning, "acpi-invalid", NO_ADDRESS, tableProblems[i]);
+export function reportFirmwareProblems(machine: Machine): void {
+  for (let i = 0; i < tableProblems.length; i++)
+    machine.report(Severity.Warning, "acpi-invalid", NO_ADDRESS, tableProblems[i]);
   const acpi = namespace;
   if (acpi === null) return;
   for (let i = 0; i < acpi.errors.length; i++) {
-    report(Severity.Warning, "aml-failed", NO_ADDRESS, `${acpi.errors[i]}, so the next source of that fact is used`);
+    machine.report(
+      Severity.Warning,
+      "aml-failed",
+      NO_ADDRESS,
+      `${acpi.errors[i]}, so the next source of that fact is used`,
+    );
   }
 }

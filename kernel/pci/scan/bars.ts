@@ -8,7 +8,7 @@ import { hex } from "../../util/hex";
 import { readConfig, writeConfig } from "../config/access";
 import { canProbe } from "../config/capture";
 import { ConfigSpace } from "../config/space";
-import { report, Severity } from "../model/findings";
+import { Severity, Topic } from "../model/findings";
 import { Bar, BarKind, HOST_BRIDGE, PciFunction } from "../model/function";
 import { COMMAND, DECODE, HeaderType, IO_SPACE, MEMORY_SPACE } from "../registers/header";
 
@@ -48,26 +48,27 @@ function setSize(bar: Bar, mask: u64): void {
   if (bar.kind === BarKind.MemoryBelow1M) bar.ceiling = min<u64>(bar.ceiling, 0xfffff);
 }
 
-function reject(config: ConfigSpace, offset: u32, fault: string): Bar | null {
+function reject(func: PciFunction, offset: u32, fault: string): Bar | null {
   const message = `The BAR at offset 0x${hex(offset)} ${fault}, so it cannot be sized or used`;
-  report(Severity.Error, "bar-invalid", config.address, message);
+  func.noteFault(Topic.BarType, Severity.Error, "bar-invalid", message);
   return null;
 }
 
-function readBar(config: ConfigSpace, index: u32, offset: u32, isLast: bool): Bar | null {
+function readBar(func: PciFunction, index: u32, offset: u32, isLast: bool): Bar | null {
+  const config = func.config;
   const value = config.read32(offset);
   const sized = canProbe(config.address, offset);
   const probe = sized ? probeRegister(config, offset, ALL_ONES) : value;
   if (probe === 0) return null;
-  if (probe === ALL_ONES) return reject(config, offset, "reads all ones");
+  if (probe === ALL_ONES) return reject(func, offset, "reads all ones");
 
   // In a region under 16 bytes (QEMU's pvpanic-pci has one), the flag bits are writable address bits.
   const undersized = (probe | (MEMORY_FLAGS - 1)) === ALL_ONES - 1 && (value & MEMORY_FLAGS) === 0;
   const flags = undersized ? value : probe;
-  if ((flags & 7) === RESERVED_TYPE) return reject(config, offset, "has the reserved memory type 3");
+  if ((flags & 7) === RESERVED_TYPE) return reject(func, offset, "has the reserved memory type 3");
   const bar = new Bar(index, offset, kindOf(flags));
   const wide = bar.kind === BarKind.Memory64;
-  if (wide && isLast) return reject(config, offset, "is 64 bits wide, but no register is left for its upper half");
+  if (wide && isLast) return reject(func, offset, "is 64 bits wide, but no register is left for its upper half");
 
   const addressBits = ~u64(bar.isIo ? IO_FLAGS : MEMORY_FLAGS);
   bar.prefetchable = !bar.isIo && (flags & PREFETCHABLE) !== 0;
@@ -80,23 +81,24 @@ function readBar(config: ConfigSpace, index: u32, offset: u32, isLast: bool): Ba
 }
 
 /** The BARs in `count` registers from `first` on. The caller has turned their decode off. */
-export function readBars(config: ConfigSpace, first: u32, count: u32): Bar[] {
+export function readBars(func: PciFunction, first: u32, count: u32): Bar[] {
   const bars: Bar[] = [];
   for (let index: u32 = 0; index < count; index++) {
-    const bar = readBar(config, index, first + 4 * index, index === count - 1);
+    const bar = readBar(func, index, first + 4 * index, index === count - 1);
     if (bar === null) continue;
     // Some unused BARs read their flag bits, without one writable address bit.
-    if (bar.size !== 0 || !canProbe(config.address, bar.offset)) bars.push(bar);
+    if (bar.size !== 0 || !canProbe(func.address, bar.offset)) bars.push(bar);
     if (bar.kind === BarKind.Memory64) index++;
   }
   return bars;
 }
 
-function readRom(config: ConfigSpace, offset: u32): Bar | null {
+function readRom(func: PciFunction, offset: u32): Bar | null {
+  const config = func.config;
   const value = config.read32(offset);
   const sized = canProbe(config.address, offset);
   const probe = sized ? probeRegister(config, offset, ROM_ADDRESS) : value;
-  if (probe === ALL_ONES) return reject(config, offset, "reads all ones");
+  if (probe === ALL_ONES) return reject(func, offset, "reads all ones");
   if ((sized ? probe & ROM_ADDRESS : value) === 0) return null;
   const rom = new Bar(ROM_INDEX, offset, BarKind.Rom);
   rom.address = value & ROM_ADDRESS;
@@ -111,8 +113,8 @@ function readRom(config: ConfigSpace, offset: u32): Bar | null {
 /** The caller has turned decode off. */
 export function sizeBars(func: PciFunction): void {
   const type = func.headerType;
-  func.bars = readBars(func.config, FIRST_BAR, type === HeaderType.Device ? 6 : type === HeaderType.Bridge ? 2 : 1);
-  if (type !== HeaderType.CardBus) func.rom = readRom(func.config, type === HeaderType.Device ? 0x30 : 0x38);
+  func.bars = readBars(func, FIRST_BAR, type === HeaderType.Device ? 6 : type === HeaderType.Bridge ? 2 : 1);
+  if (type !== HeaderType.CardBus) func.rom = readRom(func, type === HeaderType.Device ? 0x30 : 0x38);
 }
 
 /**

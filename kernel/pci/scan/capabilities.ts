@@ -3,7 +3,7 @@
 import { hex } from "../../util/hex";
 import { EXTENDED_SIZE, STANDARD_SIZE } from "../config/access";
 import { capturedLength, isReplay } from "../config/capture";
-import { report, Severity } from "../model/findings";
+import { Severity, Topic } from "../model/findings";
 import { Capability, PciFunction } from "../model/function";
 import { CapabilityId } from "../registers/capabilities/ids";
 import { HAS_CAPABILITIES, HEADER_SIZE, HeaderType, ID_OFFSET, STATUS } from "../registers/header";
@@ -16,23 +16,24 @@ function wasVisited(func: PciFunction, offset: u32): bool {
   return false;
 }
 
-function reportBroken(func: PciFunction, offset: u32, fault: string): void {
+function noteBroken(func: PciFunction, topic: Topic, offset: u32, fault: string): void {
   const message = `The capability list leads to offset 0x${hex(offset)}, ${fault}, so any later capabilities are lost`;
-  report(Severity.Warning, "capability-invalid", func.address, message);
+  func.noteFault(topic, Severity.Warning, "capability-invalid", message);
 }
 
 /** Each offset is visited once, which bounds the walk. */
 function canVisit(func: PciFunction, offset: u32, lowest: u32): bool {
   if (offset === 0) return false;
-  if (offset < lowest) reportBroken(func, offset, "where no capability may lie");
+  const topic = lowest === HEADER_SIZE ? Topic.Capabilities : Topic.ExtendedCapabilities;
+  if (offset < lowest) noteBroken(func, topic, offset, "where no capability may lie");
   else if (wasVisited(func, offset)) {
     const message = `The capability list loops back to offset 0x${hex(offset)}, so a walk without a bound hangs`;
-    report(Severity.Error, "capability-loop", func.address, message);
+    func.noteFault(topic, Severity.Error, "capability-loop", message);
   } else if (func.config.has(offset, 4)) return true;
   else if (offset >= capturedLength(func.address)) {
     const what = lowest === HEADER_SIZE ? "capabilities" : "extended capabilities";
     const message = `Bytes from 0x${hex(capturedLength(func.address))} on are not captured, so its ${what} are unknown; sudo lspci -xxxx dumps them`;
-    report(Severity.Info, "not-captured", func.address, message);
+    func.noteFault(topic, Severity.Info, "not-captured", message);
   }
   return false;
 }
@@ -43,7 +44,7 @@ function walkStandard(func: PciFunction): void {
   let offset = config.read8(func.headerType === HeaderType.CardBus ? CARDBUS_POINTER : POINTER) & 0xfc;
   for (; canVisit(func, offset, HEADER_SIZE); offset = config.read8(offset + 1) & 0xfc) {
     if (config.read8(offset) === 0xff) {
-      reportBroken(func, offset, "which reads all ones");
+      noteBroken(func, Topic.Capabilities, offset, "which reads all ones");
       return;
     }
     func.capabilities.push(new Capability(offset, config.read8(offset), false, 0));

@@ -6,8 +6,9 @@ import { readConfig } from "../config/access";
 import { Address, addressOf } from "../config/address";
 import { ConfigSpace } from "../config/space";
 import { forwardsAri, portTypeOf } from "../model/express";
-import { report, Severity } from "../model/findings";
+import { Severity, Topic } from "../model/findings";
 import { PciFunction } from "../model/function";
+import { Machine } from "../model/machine";
 import { facesDownstream } from "../registers/capabilities/express";
 import { HEADER_SIZE, HeaderType, ID_OFFSET } from "../registers/header";
 import { readBridge } from "./bridge";
@@ -20,21 +21,10 @@ export const FUNCTIONS_PER_DEVICE: u32 = 8;
 const RETRY_VENDOR: u32 = 0x0001;
 /** A function has one second after reset to become ready. All were reset together, so they share one deadline. */
 const READY_LIMIT_MS: u32 = 1000;
-let readyDeadline: u64 = 0;
 
 /** Some bridges answer for an empty slot with zeros, or with half of them. */
 export function isEmptySlot(id: u32): bool {
   return (id & 0xffff) === 0xffff || id === 0 || id === 0xffff0000;
-}
-
-function waitUntilReady(address: Address): u32 {
-  if (readyDeadline === 0) readyDeadline = deadlineAfter(READY_LIMIT_MS);
-  let id = RETRY_VENDOR;
-  while ((id & 0xffff) === RETRY_VENDOR && !hasPassed(readyDeadline)) id = readConfig(address, ID_OFFSET, 4);
-  if ((id & 0xffff) !== RETRY_VENDOR) return id;
-  const message = `The function still asks for a retry after ${READY_LIMIT_MS} ms, so it is not listed and cannot be used`;
-  report(Severity.Error, "device-not-ready", address, message);
-  return u32.MAX_VALUE;
 }
 
 /** Reads a function that is known to be there, all but its BARs. */
@@ -43,12 +33,12 @@ export function inspect(config: ConfigSpace, parent: PciFunction | null): PciFun
   func.parent = parent;
   if (func.headerType > u32(HeaderType.CardBus)) {
     const message = `Header type 0x${hex(func.headerType)} is not defined, so BARs and capabilities cannot be found`;
-    report(Severity.Error, "header-invalid", func.address, message);
+    func.noteFault(Topic.Header, Severity.Error, "header-invalid", message);
     return func;
   }
   if (config.length < HEADER_SIZE) {
     const message = `Bytes from 0x${hex(config.length)} on are not captured, so its BARs and capabilities are unknown`;
-    report(Severity.Info, "not-captured", func.address, message);
+    func.noteFault(Topic.Header, Severity.Info, "not-captured", message);
     return func;
   }
   if (func.headerType !== HeaderType.Device) func.bridge = readBridge(func);
@@ -56,44 +46,61 @@ export function inspect(config: ConfigSpace, parent: PciFunction | null): PciFun
   return func;
 }
 
-/** Null for an empty slot. */
-export function probeFunction(address: Address, parent: PciFunction | null): PciFunction | null {
-  let id = readConfig(address, ID_OFFSET, 4);
-  if ((id & 0xffff) === RETRY_VENDOR) id = waitUntilReady(address);
-  if (isEmptySlot(id)) return null;
-  const config = new ConfigSpace(address);
-  config.remember(ID_OFFSET, id);
-  return inspect(config, parent);
-}
+/** Looks for functions after one reset, whether of the whole machine or of a slot. */
+export class Prober {
+  private readyDeadline: u64 = 0;
 
-function probeFunctions(first: Address, count: u32, parent: PciFunction | null, found: PciFunction[]): void {
-  for (let i: u32 = 0; i < count; i++) {
-    const func = probeFunction(first + i, parent);
-    if (func !== null) found.push(func);
+  constructor(public machine: Machine) {}
+
+  /** Null for an empty slot. */
+  probeFunction(address: Address, parent: PciFunction | null): PciFunction | null {
+    let id = readConfig(address, ID_OFFSET, 4);
+    if ((id & 0xffff) === RETRY_VENDOR) id = this.waitUntilReady(address);
+    if (isEmptySlot(id)) return null;
+    const config = new ConfigSpace(address);
+    config.remember(ID_OFFSET, id);
+    return inspect(config, parent);
   }
-}
 
-/** A single-function device may ignore the function number, and would then be listed eight times. */
-function probeDevice(address: Address, parent: PciFunction | null, found: PciFunction[]): void {
-  const first = probeFunction(address, parent);
-  if (first === null) return;
-  found.push(first);
-  if (first.multifunction) probeFunctions(address + 1, FUNCTIONS_PER_DEVICE - 1, parent, found);
-}
-
-/** With ARI the device number is part of the function number: 01:01.0 is function 8 of the link's one device. */
-export function probeAriFunctions(segment: u32, bus: u32, port: PciFunction, found: PciFunction[]): void {
-  probeFunctions(addressOf(segment, bus, 1, 0), (DEVICES_PER_BUS - 1) * FUNCTIONS_PER_DEVICE, port, found);
-}
-
-/** In order of address. A link has one device, which may ignore the device number and answer for all 32. */
-export function probeBus(segment: u32, bus: u32, parent: PciFunction | null): PciFunction[] {
-  const found: PciFunction[] = [];
-  const isLink = parent !== null && facesDownstream(portTypeOf(parent));
-  const devices: u32 = isLink ? 1 : DEVICES_PER_BUS;
-  for (let device: u32 = 0; device < devices; device++) {
-    probeDevice(addressOf(segment, bus, device, 0), parent, found);
+  private probeFunctions(first: Address, count: u32, parent: PciFunction | null, found: PciFunction[]): void {
+    for (let i: u32 = 0; i < count; i++) {
+      const func = this.probeFunction(first + i, parent);
+      if (func !== null) found.push(func);
+    }
   }
-  if (parent !== null && isLink && forwardsAri(parent)) probeAriFunctions(segment, bus, parent, found);
-  return found;
+
+  /** A single-function device may ignore the function number, and would then be listed eight times. */
+  private probeDevice(address: Address, parent: PciFunction | null, found: PciFunction[]): void {
+    const first = this.probeFunction(address, parent);
+    if (first === null) return;
+    found.push(first);
+    if (first.multifunction) this.probeFunctions(address + 1, FUNCTIONS_PER_DEVICE - 1, parent, found);
+  }
+
+  /** With ARI the device number is part of the function number: 01:01.0 is function 8 of the link's one device. */
+  probeAriFunctions(segment: u32, bus: u32, port: PciFunction, found: PciFunction[]): void {
+    this.probeFunctions(addressOf(segment, bus, 1, 0), (DEVICES_PER_BUS - 1) * FUNCTIONS_PER_DEVICE, port, found);
+  }
+
+  /** In order of address. A link has one device, which may ignore the device number and answer for all 32. */
+  probeBus(segment: u32, bus: u32, parent: PciFunction | null): PciFunction[] {
+    const found: PciFunction[] = [];
+    const isLink = parent !== null && facesDownstream(portTypeOf(parent));
+    const devices: u32 = isLink ? 1 : DEVICES_PER_BUS;
+    for (let device: u32 = 0; device < devices; device++) {
+      this.probeDevice(addressOf(segment, bus, device, 0), parent, found);
+    }
+    if (parent !== null && isLink && forwardsAri(parent)) this.probeAriFunctions(segment, bus, parent, found);
+    return found;
+  }
+
+  private waitUntilReady(address: Address): u32 {
+    if (this.readyDeadline === 0) this.readyDeadline = deadlineAfter(READY_LIMIT_MS);
+    let id = RETRY_VENDOR;
+    while ((id & 0xffff) === RETRY_VENDOR && !hasPassed(this.readyDeadline)) id = readConfig(address, ID_OFFSET, 4);
+    if ((id & 0xffff) !== RETRY_VENDOR) return id;
+    const message = `The function still asks for a retry after ${READY_LIMIT_MS} ms, so it is not listed and cannot be used`;
+    this.machine.report(Severity.Error, "device-not-ready", address, message);
+    return u32.MAX_VALUE;
+  }
 }

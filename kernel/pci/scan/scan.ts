@@ -6,12 +6,12 @@ import { knownSegments, reachOf } from "../config/access";
 import { addressOf, addressText, busOf, deviceOf, functionOf } from "../config/address";
 import { capturedFunctions } from "../config/capture";
 import { ConfigSpace } from "../config/space";
-import { report, Severity } from "../model/findings";
+import { Severity, Topic } from "../model/findings";
 import { Bridge, HOST_BRIDGE, PciFunction } from "../model/function";
 import { Machine, RootBus } from "../model/machine";
 import { findListedRoot, listedRoots } from "./acpi";
 import { sizeAllBars } from "./bars";
-import { inspect, probeBus } from "./probe";
+import { inspect, Prober } from "./probe";
 import { addVirtualFunctions } from "./virtual";
 
 export enum Scan {
@@ -43,6 +43,7 @@ class SegmentScan {
     private machine: Machine,
     private mode: Scan,
     private listed: RootBridge[],
+    private prober: Prober,
   ) {}
 
   run(segment: u32): void {
@@ -53,7 +54,8 @@ class SegmentScan {
     for (let bus: u32 = 0; bus < BUSES_PER_SEGMENT; bus++) {
       if (!this.shouldProbe(bus)) continue;
       const parent = this.parentOf(bus);
-      const found = this.mode === Scan.Listing ? this.list(bus, parent) : probeBus(this.segment, bus, parent);
+      const found =
+        this.mode === Scan.Listing ? this.list(bus, parent) : this.prober.probeBus(this.segment, bus, parent);
       if (found.length === 0) continue;
       const siblings = parent !== null ? parent.bridge!.children : this.addRoot(bus).children;
       for (let i = 0; i < found.length; i++) {
@@ -110,7 +112,12 @@ class SegmentScan {
     const fault = this.claimBuses(func, bridge);
     if (fault === null) return;
     const numbers = `${hex(bridge.primary, 2)}/${hex(bridge.secondary, 2)}/${hex(bridge.subordinate, 2)}`;
-    report(Severity.Error, "bus-numbers-invalid", func.address, `The bridge's bus numbers ${numbers} ${fault}`);
+    func.noteFault(
+      Topic.BusNumbers,
+      Severity.Error,
+      "bus-numbers-invalid",
+      `The bridge's bus numbers ${numbers} ${fault}`,
+    );
   }
 
   /** Returns what is wrong with the bridge's numbers, or null. */
@@ -138,7 +145,7 @@ class SegmentScan {
 
 export function scan(mode: Scan): Machine {
   const machine = new Machine();
-  const scanner = new SegmentScan(machine, mode, listedRoots());
+  const scanner = new SegmentScan(machine, mode, listedRoots(), new Prober(machine));
   const segments = knownSegments();
   for (let i = 0; i < segments.length; i++) scanner.run(segments[i]);
   sizeAllBars(machine.functions);

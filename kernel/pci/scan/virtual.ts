@@ -32,7 +32,7 @@ export function sizeVirtualBars(func: PciFunction, base: u32): void {
   const control = u32(SRIOV_CONTROL.read(func.config, base));
   const pause = VF_MEMORY_SPACE.isSet(control);
   if (pause) writeConfig(func.address, base + SRIOV_CONTROL.offset, 2, VF_MEMORY_SPACE.update(control, 0));
-  func.virtualBars = readBars(func.config, base + FIRST_VF_BAR, VF_BAR_COUNT);
+  func.virtualBars = readBars(func, base + FIRST_VF_BAR, VF_BAR_COUNT);
   if (pause) writeConfig(func.address, base + SRIOV_CONTROL.offset, 2, control);
 }
 
