@@ -5,10 +5,13 @@ export const Status = { Done: 0, CheckFailed: 1, BadInput: 2, Panic: 3 } as cons
 export class TspciError extends Error {
   override readonly name: string = "TspciError";
   readonly status: number;
+  /** The message, without the output of QEMU that it repeats from standard error. */
+  readonly summary: string;
 
-  constructor(status: number, message: string) {
-    super(message);
+  constructor(status: number, message: string, repeated: string = "") {
+    super(message + repeated);
     this.status = status;
+    this.summary = message;
   }
 }
 

@@ -1,83 +1,68 @@
-// Runs QEMU until the kernel's log has ended, and never leaves it behind.
+// Starts a hypervisor so that neither it nor its files can be left behind.
 
-import { spawn } from "node:child_process";
-import { Status, TspciError } from "../host/failure.ts";
-import { hasEnded } from "../protocol/log.ts";
+import { type ChildProcess, type StdioOptions, spawn } from "node:child_process";
+import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { reasonOf, Status, TspciError } from "../host/failure.ts";
 
-/** How long QEMU may take to exit by itself after the log's end, and to obey a request to exit. */
-const GRACE_MS = 1000;
-const TAIL_BYTES = 600;
-/** A machine that is only scanned has no use for a network. */
-const HARMLESS = /^.*: warning: nic .* has no peer\n/gm;
+/**
+ * A Node process that is killed or blocked can end nothing, so a second process stands guard. Its input closes
+ * when we die, however we do. The arguments are the process group, the seconds it may live (0 for ever) and the folder.
+ */
+const GUARD = `
+  if [ "$2" != 0 ] && command -v timeout; then timeout "$2" cat; else cat; fi
+  kill -s KILL -- "-$1"
+  [ -z "$3" ] || rm -rf -- "$3"`;
 
-export interface QemuRun {
-  log: Buffer;
-  /** What QEMU wrote to standard error. */
-  remarks: string;
+/** Files that last as long as the machine. A run that needs none makes no folder. */
+export class Scratch {
+  folder: string | undefined;
+
+  /** Returns the path of a new file. */
+  file(name: string, contents: Uint8Array | string = ""): string {
+    try {
+      this.folder ??= mkdtempSync(join(tmpdir(), "tspci-"));
+      writeFileSync(join(this.folder, name), contents);
+      return join(this.folder, name);
+    } catch (error) {
+      throw new TspciError(
+        Status.Panic,
+        `cannot write to ${tmpdir()}; set TMPDIR to another folder: ${reasonOf(error)}`,
+      );
+    }
+  }
+
+  remove(): void {
+    if (this.folder) rmSync(this.folder, { recursive: true, force: true });
+  }
 }
 
-function lastOutput(log: Buffer): string {
-  const tail = log
-    .subarray(-TAIL_BYTES)
-    .toString("latin1")
-    .replace(/[^\n -~]/g, "")
-    .trim();
-  return tail ? `\nThe serial port's last output:\n${tail}` : "";
+export interface Invocation {
+  program: string;
+  args: string[];
+  stdio: StdioOptions;
 }
 
-export function runQemu(
-  binary: string,
-  args: string[],
-  timeoutSeconds: number,
-  signal?: AbortSignal,
-): Promise<QemuRun> {
-  signal?.throwIfAborted();
-  const child = spawn(binary, args, { stdio: ["ignore", "pipe", "pipe"] });
-  const chunks: Buffer[] = [];
-  let errors = "";
-  let tail: Buffer = Buffer.alloc(0);
-  let ended = false;
-  let failure: string | undefined;
-
-  const timers: NodeJS.Timeout[] = [];
-  const kill = (): void => void child.kill("SIGKILL");
-  const stop = (): void => {
-    child.kill("SIGTERM");
-    timers.push(setTimeout(kill, GRACE_MS));
-  };
-  const expire = (): void => {
-    failure = `timed out: no report within ${timeoutSeconds} s; --timeout allows more`;
-    stop();
-  };
-  timers.push(setTimeout(expire, Math.min(timeoutSeconds * 1000, 2 ** 31 - 1)));
-  signal?.addEventListener("abort", kill);
-  process.on("exit", kill);
-
-  child.stderr.setEncoding("utf8").on("data", (text: string) => (errors += text));
-  child.stdout.on("data", (chunk: Buffer) => {
-    chunks.push(chunk);
-    tail = Buffer.concat([tail.subarray(-TAIL_BYTES), chunk]);
-    if (ended || !hasEnded(tail)) return;
-    ended = true;
-    // A kernel that sees no hypervisor halts, and QEMU runs on.
-    timers.push(setTimeout(stop, GRACE_MS));
+/** The program leads a process group, so that what a wrapper script starts ends with it. */
+export function spawnGuarded({ program, args, stdio }: Invocation, scratch: Scratch, seconds: number): ChildProcess {
+  const child = spawn(program, args, { stdio, detached: true });
+  if (child.pid === undefined) return child;
+  const watched = [String(child.pid), String(Math.ceil(seconds)), scratch.folder ?? ""];
+  const guard = spawn("/bin/sh", ["-c", GUARD, "tspci-guard", ...watched], {
+    stdio: ["pipe", "ignore", "ignore"],
+    detached: true,
   });
-  child.on("error", (error: NodeJS.ErrnoException) => {
-    const advice = "install QEMU (Debian: qemu-system-x86), or name its binary with --qemu";
-    failure = error.code === "ENOENT" ? `${binary} was not found; ${advice}` : `cannot run ${binary}: ${error.message}`;
-  });
+  guard.on("error", (error) => process.emitWarning(`${program} may outlive this process: ${error.message}`));
+  child.on("exit", () => guard.stdin?.destroy());
+  return child;
+}
 
-  return new Promise((resolve, reject) => {
-    child.on("close", (code, killedBy) => {
-      for (const timer of timers) clearTimeout(timer);
-      signal?.removeEventListener("abort", kill);
-      process.off("exit", kill);
-      const log = Buffer.concat(chunks);
-      const remarks = errors.replace(HARMLESS, "");
-      if (signal?.aborted) return reject(signal.reason);
-      if (ended) return resolve({ log, remarks });
-      failure ??= `QEMU ended (${killedBy ?? `exit code ${code}`}) before the report did`;
-      reject(new TspciError(Status.Panic, `${failure}${remarks ? `\n${remarks.trimEnd()}` : ""}${lastOutput(log)}`));
-    });
-  });
+export function signalGroup({ pid, exitCode, signalCode }: ChildProcess, signal: NodeJS.Signals): void {
+  if (pid === undefined || exitCode !== null || signalCode !== null) return;
+  try {
+    process.kill(-pid, signal);
+  } catch {
+    // It has just ended by itself.
+  }
 }

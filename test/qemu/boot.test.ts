@@ -2,7 +2,7 @@ import { readFileSync, statSync } from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
 import { describe, expect, test } from "vitest";
 import { ISO, KERNEL } from "../../scripts/host/paths.ts";
-import { uefiArguments } from "../../scripts/qemu/scan.ts";
+import { uefiArguments } from "../../scripts/qemu/arguments.ts";
 import { run } from "../support/cli.ts";
 import { boot, bootToJson, startQemu } from "../support/qemu.ts";
 import { queryPci } from "../support/query-pci.ts";

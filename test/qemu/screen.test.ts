@@ -3,7 +3,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { expect, test } from "vitest";
 import { ISO, KERNEL, ROOT } from "../../scripts/host/paths.ts";
 import { makeIso } from "../../scripts/images/iso.ts";
-import { uefiArguments } from "../../scripts/qemu/scan.ts";
+import { uefiArguments } from "../../scripts/qemu/arguments.ts";
 import { boot, type Qemu, startQemu } from "../support/qemu.ts";
 import { scratchFile } from "../support/scratch.ts";
 import { topology, words } from "../support/topologies.ts";

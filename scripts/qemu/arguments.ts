@@ -1,0 +1,97 @@
+// QEMU's command line.
+
+import { existsSync } from "node:fs";
+import { badInput, Status, TspciError } from "../host/failure.ts";
+import { ISO, KERNEL } from "../host/paths.ts";
+import { makeIso } from "../images/iso.ts";
+import type { MachineOptions } from "../protocol/options.ts";
+import type { Invocation, Scratch } from "./process.ts";
+
+/** The descriptors that QEMU inherits. Its standard output will not do, since device models print there. */
+export const SERIAL_FD = 3;
+export const QMP_FD = 4;
+
+const HEADLESS = ["-nodefaults", "-display", "none", "-no-reboot"];
+const EXIT_DEVICE = ["-device", "isa-debug-exit,iobase=0xf4,iosize=4"];
+const SERIAL = ["-chardev", `socket,id=tspci-serial,fd=${SERIAL_FD}`, "-serial", "chardev:tspci-serial"];
+const QMP = ["-chardev", `socket,id=tspci-qmp,fd=${QMP_FD}`, "-mon", "chardev=tspci-qmp,mode=control"];
+
+const OVMF_FILES = [
+  "/usr/share/OVMF/OVMF_CODE_4M.fd",
+  "/usr/share/OVMF/OVMF_CODE.fd",
+  "/usr/share/edk2/ovmf/OVMF_CODE.fd",
+  "/usr/share/edk2/x64/OVMF_CODE.4m.fd",
+  ...["/usr", "/usr/local", "/opt/homebrew"].map((prefix) => `${prefix}/share/qemu/edk2-x86_64-code.fd`),
+];
+
+/** What to boot. */
+export interface Payload {
+  /** The kernel's command line. */
+  words: string;
+  /** An ELF file that takes the place of the package's kernel. */
+  kernel?: Buffer;
+  scratch: Scratch;
+}
+
+/** What a caller adds to the user's arguments. */
+export interface QemuExtras {
+  /** Opens a QMP channel. */
+  qmp?: boolean;
+  /** Further arguments, which go before the user's. */
+  qemuArgs?: (scratch: Scratch) => string[];
+  /** QEMU may read our standard input, if one of its arguments asks for `stdio`. */
+  sharesInput?: boolean;
+}
+
+/** In QEMU's lists of properties, a comma in a value is doubled. */
+export function propertyValue(text: string): string {
+  return text.replaceAll(",", ",,");
+}
+
+export function uefiArguments(): string[] {
+  const candidates = process.env.TSPCI_OVMF ? [process.env.TSPCI_OVMF] : OVMF_FILES;
+  const firmware = candidates.find((path) => existsSync(path));
+  if (!firmware) {
+    const advice = "install it (Debian: ovmf), or set TSPCI_OVMF to its code file";
+    throw new TspciError(Status.Panic, `--uefi needs the OVMF firmware, which is not at ${candidates[0]}; ${advice}`);
+  }
+  return ["-drive", `if=pflash,format=raw,readonly=on,file.driver=file,file.filename=${propertyValue(firmware)}`];
+}
+
+function bootArguments(options: MachineOptions, { words, kernel, scratch }: Payload): string[] {
+  if (!options.iso && !options.uefi) {
+    const firmware = options.fast ? ["-bios", "qboot.rom"] : [];
+    return [...firmware, "-kernel", kernel ? scratch.file("tspci.elf", kernel) : KERNEL, "-append", words];
+  }
+  const image = words || kernel ? scratch.file("tspci.iso", makeIso(words, kernel)) : ISO;
+  return [...(options.uefi ? uefiArguments() : []), "-cdrom", image, "-boot", "order=d"];
+}
+
+/** QEMU keeps only its last `-append`, so the user's are taken out, to be joined with our words. */
+function takeAppended(args: string[]): { appended: string[]; others: string[] } {
+  const appended: string[] = [];
+  const others: string[] = [];
+  for (let i = 0; i < args.length; i++) {
+    if (/^--?append$/.test(args[i]) && i + 1 < args.length) appended.push(args[++i]);
+    else others.push(args[i]);
+  }
+  return { appended, others };
+}
+
+export function qemuInvocation(options: MachineOptions, payload: Payload, extras: QemuExtras): Invocation {
+  const { appended, others } = takeAppended(options.qemuArgs ?? []);
+  if (others.includes("-daemonize")) throw badInput("with -daemonize, QEMU could not be ended afterwards; drop it");
+  // Of two words the later one counts, and the reader of the log relies on ours.
+  const words = [...appended, payload.words].join(" ").trim();
+  const wantsInput = extras.sharesInput && others.some((argument) => /^(mon:)?stdio\b/.test(argument));
+  return {
+    program: options.qemu ?? "qemu-system-x86_64",
+    args: [
+      ...["-machine", options.machine ?? "q35", ...HEADLESS, ...EXIT_DEVICE, ...SERIAL, ...(extras.qmp ? QMP : [])],
+      ...bootArguments(options, { ...payload, words }),
+      ...(extras.qemuArgs?.(payload.scratch) ?? []),
+      ...others,
+    ],
+    stdio: [wantsInput ? "inherit" : "ignore", "pipe", "pipe", "pipe", extras.qmp ? "pipe" : "ignore"],
+  };
+}
