@@ -1,15 +1,35 @@
 #!/usr/bin/env node
-import { parseRequest } from "./cli/arguments.ts";
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import { commandNamed, requestFor, splitArguments } from "./cli/arguments.ts";
 import { COMMANDS } from "./cli/commands.ts";
+import { helpFor } from "./cli/help.ts";
 import { Status, TspciError } from "./host/failure.ts";
+import { ROOT } from "./host/paths.ts";
 
 const SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
 
-/** Lets a scan end QEMU and remove its files. The signal is then raised again, so the shell sees how we died. */
-function deferSignals(): AbortSignal {
-  const controller = new AbortController();
-  for (const name of SIGNALS) process.once(name, () => controller.abort(name));
-  return controller.signal;
+const interruption = new AbortController();
+
+function print(text: string): number {
+  process.stdout.write(text);
+  return Status.Done;
+}
+
+async function main(args: string[]): Promise<number> {
+  const given = splitArguments(args);
+  if (given.flags.has("help") || given.words[0] === "help") {
+    const named = COMMANDS.filter(({ name }) => given.words.includes(name));
+    return print(helpFor(named.length > 0 ? named : COMMANDS));
+  }
+  if (given.flags.has("version")) {
+    return print(`${JSON.parse(readFileSync(join(ROOT, "package.json"), "utf8")).version}\n`);
+  }
+  const command = commandNamed(given.words[0]);
+  const request = requestFor(command, given);
+  // The machine is ended first. The signal is then raised again, so the shell sees how we died.
+  if (command.boots) for (const name of SIGNALS) process.once(name, () => interruption.abort(name));
+  return command.run({ ...request, signal: interruption.signal });
 }
 
 // A reader such as `head` may leave early.
@@ -19,14 +39,12 @@ process.stdout.on("error", (error: NodeJS.ErrnoException) => {
   process.exit(Status.Panic);
 });
 
-let signal: AbortSignal | undefined;
+const { signal } = interruption;
 try {
-  const request = parseRequest(process.argv.slice(2));
-  if (request.command === "scan") signal = deferSignals();
-  process.exitCode = await COMMANDS[request.command]({ ...request, signal });
+  process.exitCode = await main(process.argv.slice(2));
 } catch (error) {
   const known = error instanceof TspciError;
-  if (!signal?.aborted) console.error("tspci:", known ? error.message : error);
+  if (!signal.aborted) console.error("tspci:", known ? error.summary : error);
   process.exitCode = known ? error.status : Status.Panic;
 }
-if (signal?.aborted) process.kill(process.pid, signal.reason);
+if (signal.aborted) process.kill(process.pid, signal.reason);

@@ -2,7 +2,7 @@
 
 import { type Change, compareReports } from "./diff/compare.ts";
 import { checkSnapshot, reportIn } from "./diff/snapshot.ts";
-import { readInput } from "./host/input.ts";
+import { readInput, unpack } from "./host/input.ts";
 import type { Outcome } from "./protocol/log.ts";
 import type { KernelOptions, MachineOptions } from "./protocol/options.ts";
 import type { Report } from "./protocol/report.ts";
@@ -33,7 +33,7 @@ function resultOf({ report, status }: Outcome): Result {
 /** A string of one line names a file, since no dump is that short. */
 async function contentsOf(source: string | Uint8Array): Promise<[Buffer, string]> {
   const isPath = typeof source === "string" && source !== "" && !/[\r\n]/.test(source);
-  return isPath ? [await readInput(source), source] : [Buffer.from(source), "the input"];
+  return isPath ? [await readInput(source), source] : [await unpack(Buffer.from(source), "the input"), "the input"];
 }
 
 /** Boots the kernel in QEMU. Rejects with a `TspciError` where the CLI would exit with 2 or 3. */

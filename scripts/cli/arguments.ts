@@ -2,65 +2,58 @@
 
 import { parseArgs } from "node:util";
 import { badInput } from "../host/failure.ts";
-import {
-  FLAG_OPTIONS,
-  type KernelOptions,
-  type MachineOptions,
-  type OutputOptions,
-  VALUE_OPTIONS,
-} from "../protocol/options.ts";
+import { checkOutputs } from "../host/output.ts";
+import type { Command, Flag, Request } from "./command.ts";
+import { COMMANDS } from "./commands.ts";
+import { GENERAL, spelled } from "./flags.ts";
 
-export interface Request extends KernelOptions, OutputOptions, MachineOptions {
-  command: string;
-  files: string[];
-  svg?: string;
-  expect?: string;
-  exact?: boolean;
-  output?: string;
+export interface Arguments {
+  /** Every value that each flag was given, in order. A switch has an empty one each time. */
+  flags: Map<string, string[]>;
+  /** The arguments that are no flags, beginning with the command's name. */
+  words: string[];
+  afterDashes?: string[];
 }
 
-const SHORT: Record<string, string> = { slot: "s", id: "d", output: "o", help: "h" };
-const WITH_VALUE: string[] = [...VALUE_OPTIONS, "machine", "timeout", "qemu", "driver", "svg", "expect", "output"];
-const KERNEL = [...VALUE_OPTIONS, ...FLAG_OPTIONS.filter((name) => name !== "snapshot"), "json", "v", "n", "t", "x"];
-const REPORT = ["svg", "expect", "exact"];
+const FLAGS: Flag[] = [...GENERAL, ...COMMANDS.flatMap((command) => command.flags)];
+const QEMU_FLAG = /^-(device|machine|drive|object|netdev|global|bios|cpu|smp|m|M)$/;
 
-const COMMANDS: Record<string, { files: number; usage: string; flags: string[] }> = {
-  scan: {
-    files: 0,
-    usage: "tspci scan [options] [-- QEMU arguments]",
-    flags: [...KERNEL, ...REPORT, "driver", "machine", "iso", "uefi", "fast", "timeout", "qemu"],
-  },
-  replay: { files: 1, usage: "tspci replay FILE|- [options]", flags: [...KERNEL, ...REPORT] },
-  diff: { files: 2, usage: "tspci diff A B [--exact] [--json]", flags: ["exact", "json"] },
-  iso: { files: 0, usage: "tspci iso -o FILE [options]", flags: [...KERNEL, "driver", "output"] },
-};
-
-/** Every value that each flag was given, in order, and the other arguments. */
-function split(args: string[]): { flags: Map<string, string[]>; words: string[]; afterDashes?: string[] } {
+export function splitArguments(args: string[]): Arguments {
   const dashes = args.indexOf("--");
   const own = (dashes < 0 ? args : args.slice(0, dashes)).map((arg, index, all) =>
     arg === "--verbose" && !/^\d+$/.test(all[index + 1] ?? "") ? "-v" : arg,
   );
-  const describe = (name: string): [string, { type: "string" | "boolean"; short?: string }] => [
-    name,
-    { type: name === "help" ? "boolean" : "string", ...(SHORT[name] && { short: SHORT[name] }) },
-  ];
-  const options = Object.fromEntries([...WITH_VALUE, "help"].map(describe));
+  const options = Object.fromEntries(
+    FLAGS.map(({ name, short, value }) => [
+      name,
+      { type: value ? "string" : "boolean", ...(short && { short }) } as const,
+    ]),
+  );
   const flags = new Map<string, string[]>();
   const words: string[] = [];
   for (const token of parseArgs({ args: own, options, strict: false, tokens: true }).tokens) {
     if (token.kind === "positional") words.push(token.value);
     if (token.kind !== "option") continue;
-    if (/^-(device|machine|drive|object|netdev|global|bios|cpu|smp|m|M)$/.test(own[token.index])) {
+    if (QEMU_FLAG.test(own[token.index])) {
       throw badInput(`${own[token.index]} is one of QEMU's arguments, which go after --`);
     }
-    const takesValue = WITH_VALUE.includes(token.name);
+    const takesValue = options[token.name]?.type === "string";
     const lacksValue = token.value === undefined || (!token.inlineValue && /^-./.test(token.value));
     if (takesValue && lacksValue) throw badInput(`${token.rawName} needs a value`);
     if (!takesValue && token.value !== undefined) throw badInput(`${token.rawName} is unknown, or takes no value`);
+    // As in lspci, -nn asks for names and numbers, which is the default.
+    if (token.rawName === "-n" && flags.delete(token.name)) continue;
     flags.set(token.name, [...(flags.get(token.name) ?? []), token.value ?? ""]);
   }
   return { flags, words, afterDashes: dashes < 0 ? undefined : args.slice(dashes + 1) };
+}
+
+export function commandNamed(name: string | undefined): Command {
+  const command = COMMANDS.find((command) => command.name === name);
+  if (command) return command;
+  const names = COMMANDS.map((command) => command.name).join(", ");
+  const problem = name ? `unknown command ${name}` : "no command";
+  throw badInput(`${problem}; the commands are ${names}, and --help explains them`);
 }
 
 function formatOf(flags: Map<string, string[]>): string | undefined {
@@ -70,40 +63,42 @@ function formatOf(flags: Map<string, string[]>): string | undefined {
   return [...formats][0];
 }
 
-export function parseRequest(args: string[]): Request {
-  const { flags, words, afterDashes } = split(args);
-  const [command = "", ...files] = words;
-  if (flags.has("help") || command === "help") return { command: "help", files };
-  if (flags.has("version")) return { command: "version", files };
-  if (!Object.hasOwn(COMMANDS, command)) {
-    const problem = command ? `unknown command ${command}` : "no command";
-    throw badInput(`${problem}; the commands are ${Object.keys(COMMANDS).join(", ")}, and --help explains them`);
+/** A flag's last value counts. Values stay the user's text: the kernel checks them, and lists the valid ones. */
+function membersOf(command: Command, flags: Map<string, string[]>): Record<string, unknown> {
+  const members: Record<string, unknown> = {};
+  for (const [name, values] of flags) {
+    const flag = command.flags.find((flag) => flag.name === name);
+    if (!flag) {
+      const valid = command.flags.map((flag) => spelled(flag.name)).join(", ");
+      throw badInput(`${command.name} has no option ${spelled(name)}; its options are ${valid}`);
+    }
+    members[name.replace(/-(.)/g, (_, letter) => letter.toUpperCase())] = flag.value ? values.at(-1) : true;
   }
-  const rules = COMMANDS[command];
-  const spelled = (name: string): string => (name.length === 1 ? `-${name}` : `--${name}`);
-  for (const name of flags.keys()) {
-    if (rules.flags.includes(name)) continue;
-    throw badInput(`${command} has no option ${spelled(name)}; its options are ${rules.flags.map(spelled).join(", ")}`);
-  }
-  if (command !== "scan") files.push(...(afterDashes ?? []));
-  if (files.length !== rules.files || (command === "iso" && !flags.has("output")))
-    throw badInput(`usage: ${rules.usage}`);
-  if (command !== "diff" && flags.has("exact") && !flags.has("expect")) throw badInput("--exact needs --expect");
+  return members;
+}
 
-  const given = Object.fromEntries(
-    [...flags].map(([name, values]) => [name, WITH_VALUE.includes(name) ? values.at(-1) : true]),
-  );
-  // Values stay the user's text: the kernel checks them, and its messages list the valid ones.
+export function requestFor(command: Command, { flags, words, afterDashes = [] }: Arguments): Request {
+  const members = membersOf(command, flags);
+  const files = [...words.slice(1), ...(command.boots ? [] : afterDashes)];
+  const [fewest, most] = command.files;
+  if (files.length < fewest || files.length > most) throw badInput(`usage: tspci ${command.name} ${command.usage}`);
+
+  const paths = (kind: Flag["file"]): string[] =>
+    command.flags.filter(({ file }) => file === kind).flatMap(({ name }) => flags.get(name) ?? []);
+  const inputs = [...files, ...paths("input")];
+  if (inputs.filter((path) => path === "-").length > 1) throw badInput("only one file can come from standard input");
+  // A machine's disks and ROMs are named by whole arguments, or by properties such as `file=disk.img`.
+  inputs.push(...afterDashes.flatMap((argument) => argument.split(/[,=]/)).filter((word) => word !== "-"));
+  checkOutputs(paths("output"), inputs);
+
   return {
-    ...given,
-    command,
+    ...members,
     files,
+    inputs,
     format: formatOf(flags),
-    verbose: given.verbose ?? (flags.has("v") ? Math.min(2, flags.get("v")?.length ?? 0) : undefined),
-    // As in lspci, -nn asks for names and numbers, which is the default.
-    numeric: flags.has("numeric") || flags.get("n")?.length === 1,
-    timeout: flags.has("timeout") ? Number(given.timeout) : undefined,
+    verbose: members.verbose ?? (flags.has("v") ? Math.min(2, flags.get("v")?.length ?? 0) : undefined),
+    timeout: flags.has("timeout") ? Number(members.timeout) : undefined,
     drivers: flags.get("driver"),
-    qemuArgs: afterDashes,
+    qemuArgs: command.boots ? afterDashes : undefined,
   } as Request;
 }

@@ -24,15 +24,27 @@ async function readStream(stream: AsyncIterable<Buffer>, name: string): Promise<
   return Buffer.concat(chunks);
 }
 
-/** `-` is standard input. */
+/** Takes off gzip's packing, where there is one. The limit holds for what comes out, too. */
+export async function unpack(bytes: Buffer, name: string): Promise<Buffer> {
+  checkSize(bytes.length, name);
+  if (bytes[0] !== 0x1f || bytes[1] !== 0x8b) return bytes;
+  const { createGunzip } = await import("node:zlib");
+  try {
+    return await readStream(createGunzip({ chunkSize: 2 ** 18 }).end(bytes), `${name}, unpacked,`);
+  } catch (error) {
+    throw error instanceof TspciError ? error : badInput(`${name} is a damaged gzip file: ${reasonOf(error)}`);
+  }
+}
+
+/** `-` is standard input. A gzip file is unpacked. */
 export async function readInput(path: string): Promise<Buffer> {
   const name = nameOf(path);
   try {
     const stats: Stats = path === "-" ? fstatSync(0) : statSync(path);
     if (stats.isDirectory()) throw badInput(`${name} is a folder, not a file`);
     checkSize(stats.size, name);
-    if (stats.isFile()) return readFileSync(path === "-" ? 0 : path);
-    return await readStream(path === "-" ? process.stdin : createReadStream(path), name);
+    if (stats.isFile()) return await unpack(readFileSync(path === "-" ? 0 : path), name);
+    return await unpack(await readStream(path === "-" ? process.stdin : createReadStream(path), name), name);
   } catch (error) {
     throw error instanceof TspciError ? error : badInput(`cannot read ${name}: ${reasonOf(error)}`);
   }

@@ -1,0 +1,69 @@
+// What the commands do with a report: print it, draw it, compare it.
+
+import { badInput, Status } from "../host/failure.ts";
+import { nameOf, readInput } from "../host/input.ts";
+import { saveFile } from "../host/output.ts";
+import type { Outcome } from "../protocol/log.ts";
+import type { Report } from "../protocol/report.ts";
+import { colour, wantsColour } from "./colour.ts";
+import type { Request } from "./command.ts";
+
+/** What the flags in REPORTING add to a request. */
+export interface Reporting {
+  svg?: string;
+  expect?: string;
+  exact?: boolean;
+}
+
+export async function loadReport(path: string, request: Request): Promise<Report> {
+  const { reportIn } = await import("../diff/snapshot.ts");
+  return reportIn(await readInput(path), nameOf(path), request);
+}
+
+export function lines(messages: string[]): string {
+  return messages.map((message) => `${message.replace(/\p{Cc}/gu, "?")}\n`).join("");
+}
+
+async function differences(expected: Report, actual: Report, exact: boolean = false): Promise<string[]> {
+  const { compareReports } = await import("../diff/compare.ts");
+  return compareReports(expected, actual, exact).map((change) => change.message);
+}
+
+/** What gave status 1, for when the report itself is not printed. */
+function failuresOf({ selftest, findings }: Report, strict: boolean = false): string[] {
+  return [
+    ...selftest
+      .filter(({ passed }) => !passed)
+      .map((check) => `FAIL: ${check.address} ${check.driver} ${check.test}: ${check.detail}`),
+    ...findings
+      .filter(({ severity }) => strict && severity === "error")
+      .map(({ address, message }) => `error: ${address}: ${message}`),
+  ];
+}
+
+/** Runs the kernel, and does with its report what the request asks. Returns the exit code. */
+export async function report(
+  request: Request & Reporting,
+  run: (request: Request) => Promise<Outcome>,
+): Promise<number> {
+  if (request.exact && request.expect === undefined) throw badInput("--exact needs --expect");
+  const expected = request.expect === undefined ? undefined : await loadReport(request.expect, request);
+  // With --expect the differences take the report's place, unless a format is asked for as well.
+  const printsReport = !expected || request.format !== undefined;
+  const format = printsReport ? request.format : "json";
+  const needsJson = expected !== undefined || request.svg !== undefined;
+  const outcome = await run({ ...request, format, snapshot: needsJson && format !== "json" });
+  const coloured = format !== "json" && format !== "dump" && wantsColour();
+  if (printsReport) process.stdout.write(coloured ? colour(outcome.report.toString()) : outcome.report);
+  if (!needsJson) return outcome.status;
+
+  const actual: Report = JSON.parse((outcome.snapshot ?? outcome.report).toString());
+  if (request.svg !== undefined) {
+    const { drawSvg } = await import("../picture/svg.ts");
+    saveFile(request.svg, await drawSvg(actual), request.inputs);
+  }
+  const changes = expected ? await differences(expected, actual, request.exact) : [];
+  if (printsReport) process.stderr.write(lines(changes));
+  else process.stdout.write(lines([...changes, ...failuresOf(actual, request.strict)]));
+  return changes.length > 0 ? Status.CheckFailed : outcome.status;
+}
