@@ -6,7 +6,8 @@ import { begin, fail, failed, finish, heapBytes, steps } from "./aml/evaluation"
 import { evaluateObject } from "./aml/methods";
 import { findPath } from "./aml/names";
 import { asData } from "./aml/objects";
-import { childOf, Node, segment } from "./aml/tree";
+import { segment } from "./aml/spelling";
+import { childOf, Node, nodeOf } from "./aml/tree";
 import { newValue, Type, Value } from "./aml/values";
 import { firstInterrupts, Interrupts } from "./resources";
 
@@ -154,7 +155,7 @@ export class Router {
 
 /** The link device that an entry's source names; null if it names none, and on failure. */
 function linkOf(bridge: Node, source: Value): Node | null {
-  if (source.type === Type.NodeReference) return source.node;
+  if (source.type === Type.NodeReference) return nodeOf(source);
   if (source.type === Type.String && source.bytes.length > 0) {
     const link = findPath(bridge, source.bytes);
     if (link === null) fail("names a link device that does not exist");

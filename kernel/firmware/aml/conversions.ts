@@ -3,7 +3,7 @@
 import { littleEndian } from "../../util/bytes";
 import { hexDigit } from "../../util/parse";
 import { fail, heapBytes, steps } from "./evaluation";
-import { failMissing } from "./names";
+import { failMissing } from "./spelling";
 import { bytesFrom, integerBytes, lowBits, newBytes, newString, Type, Value } from "./values";
 
 /** The heap that the text of one number takes on its way into a string. */

@@ -5,15 +5,16 @@ import { failType } from "./conversions";
 import { blame, enter, fail, failed, leave } from "./evaluation";
 import { evaluate, evaluateData, evaluateInteger } from "./expressions";
 import { declareFieldList } from "./field-lists";
-import { Field } from "./fields";
+import { BufferField, Field } from "./fields";
 import { Frame } from "./frame";
-import { declareName, requireName, skipName } from "./names";
-import { failUnsupported, Op } from "./opcodes";
+import { declareName, requireName } from "./names";
+import { failUnsupported, fixedFieldBits, Op } from "./opcodes";
 import { Region } from "./regions";
 import { skipOperands } from "./skip";
+import { skipName } from "./spelling";
 import { runBlock } from "./statements";
-import { Node, NodeType } from "./tree";
-import { referenceTo, Type } from "./values";
+import { Node, NodeType, referenceTo } from "./tree";
+import { Type } from "./values";
 
 /** Processor ID, block address and block length; system level and resource order. */
 const PROCESSOR_HEADER_BYTES: u32 = 6;
@@ -112,15 +113,6 @@ function declareAlias(frame: Frame): void {
   if (alias !== null) alias.reference = referenceTo(original);
 }
 
-/** The width that a Create...Field opcode implies; zero for any other opcode. */
-export function fixedFieldBits(op: Op): u32 {
-  if (op === Op.CreateBitField) return 1;
-  if (op === Op.CreateByteField) return 8;
-  if (op === Op.CreateWordField) return 16;
-  if (op === Op.CreateDWordField) return 32;
-  return op === Op.CreateQWordField ? 64 : 0;
-}
-
 function readBufferField(frame: Frame, op: Op): Field {
   const buffer = evaluateData(frame);
   if (buffer.type !== Type.Buffer) failType(buffer, "a buffer");
@@ -128,10 +120,7 @@ function readBufferField(frame: Frame, op: Op): Field {
   const length = op === Op.CreateField ? min<u64>(evaluateInteger(frame), u32.MAX_VALUE) : u64(fixedFieldBits(op));
   const offset = fixedFieldBits(op) >= 8 ? index * 8 : index;
   if (length === 0 || offset + length > u64(buffer.bytes.length) * 8) fail("creates a field outside its buffer");
-  const field = new Field(offset, u32(length), 0);
-  field.buffer = buffer.bytes;
-  field.readsAsBuffer = op === Op.CreateField;
-  return field;
+  return new BufferField(buffer, offset, u32(length), op === Op.CreateField);
 }
 
 /** Here the name comes after the operands. */

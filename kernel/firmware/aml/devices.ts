@@ -7,8 +7,9 @@ import { failType, toInteger } from "./conversions";
 import { blame, enter, fail, failed, heapBytes, leave, steps } from "./evaluation";
 import { evaluateObject } from "./methods";
 import { asData } from "./objects";
-import { readConfig } from "./regions";
-import { childOf, Node, NodeType, segment } from "./tree";
+import { readConfig, UNREACHABLE } from "./regions";
+import { segment } from "./spelling";
+import { childOf, Node, NodeType } from "./tree";
 import { NONE, Type, Value } from "./values";
 
 export const ADR = segment("_ADR");
@@ -33,9 +34,6 @@ const SECONDARY_BUS: u32 = 0x19;
 
 /** The heap that decoding a resource template may take for each of its bytes. */
 const DECODING_BYTES: u64 = 16;
-
-/** The address of a function behind an absent or unnumbered bridge. It acts like an empty slot. */
-export const UNREACHABLE: u64 = u64.MAX_VALUE;
 
 function valueOf(node: Node | null): Value {
   return node !== null ? asData(evaluateObject(node)) : NONE;

@@ -13,10 +13,14 @@ import {
   MAX_TOTAL_WAIT,
   MAX_WAIT,
 } from "./limits";
-import { Node } from "./tree";
 
 /** About what the text of a failure takes from the heap. */
 const FAILURE_BYTES: u64 = 1024;
+
+/** An object that a message can name. */
+export abstract class Subject {
+  abstract path(): string;
+}
 
 class Budget {
   private used: u64 = 0;
@@ -56,7 +60,7 @@ export const waiting = new Budget(MAX_WAIT, MAX_TOTAL_WAIT, "exceeds the limit o
 
 let errors: string[] = [];
 let cause: string | null = null;
-let culprit: Node | null = null;
+let culprit: Subject | null = null;
 let depth: u32 = 0;
 
 export function resetEvaluations(log: string[]): void {
@@ -76,7 +80,7 @@ export function begin(tableBytes: u64 = 0): void {
 }
 
 /** Logs the failure, if there was one, and tells whether all went well. `role` goes before the subject's path. */
-export function finish(subject: Node, role: string = ""): bool {
+export function finish(subject: Subject, role: string = ""): bool {
   const predicate = cause;
   if (predicate === null) return true;
   heapBytes.charge(FAILURE_BYTES);
@@ -100,8 +104,8 @@ export function failed(): bool {
 }
 
 /** Called while unwinding, so the innermost object gets the blame. */
-export function blame(node: Node): void {
-  if (failed() && culprit === null) culprit = node;
+export function blame(subject: Subject): void {
+  if (failed() && culprit === null) culprit = subject;
 }
 
 /** Guards every recursion. Only a call that returned true is paired with `leave`. */

@@ -6,7 +6,7 @@ import { enter, fail, leave, steps } from "./evaluation";
 import { Frame } from "./frame";
 import { readLiteral } from "./literals";
 import { callFromCode } from "./methods";
-import { findName, findPath, requireName, startsName } from "./names";
+import { findName, findPath, requireName } from "./names";
 import { asData, dereference, objectType, readNode, storeIn, ultimateTarget } from "./objects";
 import { failUnsupported, isVariable, Op } from "./opcodes";
 import {
@@ -21,8 +21,9 @@ import {
   stringInBuffer,
   unary,
 } from "./operators";
-import { NodeType } from "./tree";
-import { integer, logical, NONE, referenceTo, Type, Value } from "./values";
+import { startsName } from "./spelling";
+import { NodeType, referenceTo } from "./tree";
+import { integer, logical, NONE, Type, Value } from "./values";
 
 const TIMER_TICKS_PER_MICROSECOND: u64 = 10;
 

@@ -1,14 +1,20 @@
-// The Field, IndexField and BankField declarations.
+// The Field, IndexField and BankField declarations, and the way from their units to a region.
 
-import { enter, failed, heapBytes, leave, steps } from "./evaluation";
+import { toInteger } from "./conversions";
+import { completeDeclaration } from "./declarations";
+import { configAddress } from "./devices";
+import { enter, fail, failed, heapBytes, leave, steps } from "./evaluation";
 import { evaluateInteger } from "./expressions";
 import { ACCESS_TYPE_MASK, Field } from "./fields";
 import { Frame } from "./frame";
-import { tolerateFailure } from "./loader";
 import { declareChild, requireName } from "./names";
+import { readNode, storeIn } from "./objects";
 import { Op } from "./opcodes";
+import { tolerateFailure } from "./recovery";
+import { Space } from "./regions";
 import { skipOperands } from "./skip";
-import { Node, NodeType } from "./tree";
+import { Node, NodeType, referenceTo } from "./tree";
+import { integer } from "./values";
 
 const RESERVED_FIELD: u32 = 0x00;
 const ACCESS_FIELD: u32 = 0x01;
@@ -17,7 +23,7 @@ const EXTENDED_ACCESS_FIELD: u32 = 0x03;
 const LIST_BYTES: u64 = 64;
 
 /** What the units of one declaration share: the way to their bits. */
-export class FieldList {
+class FieldList {
   /** The region; for an IndexField, the index register. */
   first: Node | null = null;
   /** The data register of an IndexField, or the bank register of a BankField. */
@@ -51,6 +57,49 @@ export class FieldList {
   }
 }
 
+class FieldUnit extends Field {
+  constructor(
+    private list: FieldList,
+    bitOffset: u64,
+    bitLength: u32,
+    flags: u32,
+  ) {
+    super(bitOffset, bitLength, flags);
+  }
+
+  access(offset: u64, isWrite: bool, data: u64): u64 {
+    const list = this.list;
+    if (!list.resolve() || !enter()) return 0;
+    let result: u64 = 0;
+    if (list.op === Op.IndexField) {
+      writeRegister(list.first!, offset);
+      if (isWrite) writeRegister(list.second!, data);
+      else result = toInteger(readNode(list.second!));
+    } else {
+      if (list.op === Op.BankField) writeRegister(list.second!, list.bank);
+      result = accessRegion(list.first!, offset, this.accessBits / 8, isWrite, data);
+    }
+    leave();
+    return result;
+  }
+}
+
+function writeRegister(register: Node, data: u64): void {
+  storeIn(referenceTo(register), integer(data));
+}
+
+function accessRegion(node: Node, offset: u64, bytes: u32, isWrite: bool, data: u64): u64 {
+  if (!completeDeclaration(node)) return 0;
+  const region = node.region;
+  if (region === null) {
+    fail(`has a field in ${node.path()}, which is no operation region`);
+    return 0;
+  }
+  // Found anew for each access, since buses may be renumbered in between.
+  if (region.space === Space.Config) region.device = configAddress(node);
+  return region.access(offset, bytes, isWrite, data);
+}
+
 export function declareFieldList(frame: Frame, op: Op): void {
   const outer = frame.openBlock();
   const list = new FieldList(op, frame.scope, frame.at, frame.end);
@@ -74,8 +123,7 @@ function declareUnits(frame: Frame, list: FieldList): void {
       skipOperands(frame, "s");
     } else {
       const name = frame.dword();
-      const field = new Field(offset, frame.length(), flags);
-      field.list = list;
+      const field = new FieldUnit(list, offset, frame.length(), flags);
       offset += field.bitLength;
       if (!failed()) declareUnit(frame, name, field);
     }

@@ -1,14 +1,9 @@
 // Reading and writing runs of bits, in accesses of the width that their declaration asks for.
 
 import { littleEndian } from "../../util/bytes";
-import { failType, toInteger } from "./conversions";
-import { completeDeclaration } from "./declarations";
-import { enter, fail, heapBytes, leave, steps } from "./evaluation";
-import { FieldList } from "./field-lists";
-import { readNode, storeIn } from "./objects";
-import { Op } from "./opcodes";
-import { Node } from "./tree";
-import { integer, integerBytes, lowBits, newBytes, referenceTo, Type, Value } from "./values";
+import { failType } from "./conversions";
+import { heapBytes, steps } from "./evaluation";
+import { integer, integerBytes, lowBits, newBytes, Type, Value } from "./values";
 
 // Field flags:  7 | 6 5         | 4    | 3 2 1 0
 //               0 | update rule | lock | access type
@@ -24,10 +19,7 @@ enum UpdateRule {
   WriteAsZeros,
 }
 
-/** A field unit, which has a `list`, or a buffer field, which has a `buffer`. */
-export class Field {
-  list: FieldList | null = null;
-  buffer: Uint8Array | null = null;
+export abstract class Field {
   /** CreateField's result is a buffer however short it is. */
   readsAsBuffer: bool = false;
 
@@ -38,6 +30,9 @@ export class Field {
   ) {
     heapBytes.spend(FIELD_BYTES);
   }
+
+  /** One whole access, at the byte `offset`. A read returns the data; a write takes it. */
+  abstract access(offset: u64, isWrite: bool, data: u64): u64;
 
   /** AnyAcc means bytes, which never touch a neighbouring register. */
   get accessBits(): u32 {
@@ -50,38 +45,21 @@ export class Field {
   }
 }
 
-/** One whole access, at the byte `offset`. A read returns the data; a write takes it. */
-function access(field: Field, offset: u64, isWrite: bool, data: u64): u64 {
-  const buffer = field.buffer;
-  if (buffer !== null) {
-    if (isWrite) buffer[i32(offset)] = u8(data);
-    return buffer[i32(offset)];
+export class BufferField extends Field {
+  constructor(
+    private buffer: Value,
+    bitOffset: u64,
+    bitLength: u32,
+    readsAsBuffer: bool,
+  ) {
+    super(bitOffset, bitLength, 0);
+    this.readsAsBuffer = readsAsBuffer;
   }
-  const list = field.list!;
-  if (!list.resolve() || !enter()) return 0;
-  let result: u64 = 0;
-  if (list.op === Op.IndexField) {
-    writeRegister(list.first!, offset);
-    if (isWrite) writeRegister(list.second!, data);
-    else result = toInteger(readNode(list.second!));
-  } else {
-    if (list.op === Op.BankField) writeRegister(list.second!, list.bank);
-    result = accessRegion(list.first!, offset, field.accessBits / 8, isWrite, data);
+
+  access(offset: u64, isWrite: bool, data: u64): u64 {
+    if (isWrite) this.buffer.bytes[i32(offset)] = u8(data);
+    return this.buffer.bytes[i32(offset)];
   }
-  leave();
-  return result;
-}
-
-function writeRegister(register: Node, data: u64): void {
-  storeIn(referenceTo(register), integer(data));
-}
-
-function accessRegion(node: Node, offset: u64, bytes: u32, isWrite: bool, data: u64): u64 {
-  if (!completeDeclaration(node)) return 0;
-  const region = node.region;
-  if (region !== null) return region.access(offset, bytes, isWrite, data);
-  fail(`has a field in ${node.path()}, which is no operation region`);
-  return 0;
 }
 
 /** Up to 64 bits of a value, from bit `at` on. Bits past its end are zero. */
@@ -105,7 +83,7 @@ export function readField(field: Field): Value {
     const position = field.bitOffset + done;
     const shift = position % width;
     const count = min(width - u32(shift), field.bitLength - done);
-    const bits = (access(field, (position - shift) / 8, false, 0) >> shift) & lowBits(count);
+    const bits = (field.access((position - shift) / 8, false, 0) >> shift) & lowBits(count);
     if (buffer !== null) insertBits(buffer.bytes, done, count, bits);
     else number |= bits << u64(done);
     done += count;
@@ -123,8 +101,8 @@ export function writeField(field: Field, value: Value): void {
     const count = min(width - u32(shift), field.bitLength - done);
     const mask = lowBits(count) << shift;
     let others: u64 = field.updateRule === UpdateRule.WriteAsOnes ? lowBits(width) : 0;
-    if (count < width && field.updateRule === UpdateRule.Preserve) others = access(field, offset, false, 0);
-    access(field, offset, true, (others & ~mask) | ((bitsOf(value, done) << shift) & mask));
+    if (count < width && field.updateRule === UpdateRule.Preserve) others = field.access(offset, false, 0);
+    field.access(offset, true, (others & ~mask) | ((bitsOf(value, done) << shift) & mask));
     done += count;
   }
 }

@@ -1,7 +1,8 @@
 import { Cursor } from "./cursor";
 import { heapBytes } from "./evaluation";
 import { Op } from "./opcodes";
-import { Node, NodeType, segment } from "./tree";
+import { segment } from "./spelling";
+import { Node, NodeType } from "./tree";
 import { NONE, Value } from "./values";
 
 const FRAME_BYTES: u64 = 256;

@@ -3,9 +3,10 @@
 import { steps } from "./evaluation";
 import { evaluate, evaluateInteger } from "./expressions";
 import { Frame } from "./frame";
-import { findName, startsName } from "./names";
+import { findName } from "./names";
 import { readNode } from "./objects";
 import { Op } from "./opcodes";
+import { startsName } from "./spelling";
 import { bytesFrom, integer, newPackage, Type, Value } from "./values";
 
 /** What the Revision operator reports: the version of this interpreter. */

@@ -1,18 +1,17 @@
-// Builds the namespace from the tables, and keeps one bad term from costing the rest.
+// Builds the namespace from the tables.
 
 import { littleEndian } from "../../util/bytes";
-import { begin, fail, failed, finish, resetEvaluations } from "./evaluation";
+import { begin, fail, finish, resetEvaluations } from "./evaluation";
 import { Frame } from "./frame";
-import { Op } from "./opcodes";
-import { skipTerm } from "./skip";
+import { isComplete, setComplete, TABLE_CODE } from "./recovery";
+import { segment } from "./spelling";
 import { runBlock } from "./statements";
-import { addChild, NodeType, resetTree, root, segment } from "./tree";
+import { addChild, NodeType, resetTree, root } from "./tree";
 import { integer, newString, setIntegerWidth } from "./values";
 
 const HEADER_BYTES: i32 = 36;
 const LENGTH_OFFSET: i32 = 4;
 const REVISION_OFFSET: i32 = 8;
-const TABLE_CODE = "the table code in ";
 
 /** What Windows reports, as other systems now do too. */
 const OS_NAME = "Microsoft Windows NT";
@@ -25,8 +24,6 @@ const OSI = segment("_OSI");
 const OS = segment("_OS");
 const REV = segment("_REV");
 
-let isComplete = true;
-
 /** Returns false if code was passed over that might have declared a device. Failures go to `errors`. */
 export function loadTables(tables: Uint8Array[], errors: string[]): bool {
   let totalBytes = 0;
@@ -36,7 +33,7 @@ export function loadTables(tables: Uint8Array[], errors: string[]): bool {
   resetTree(totalBytes);
   if (tables.length > 0) setIntegerWidth(u32(littleEndian(tables[0], REVISION_OFFSET, 1)));
   addPredefinedObjects();
-  isComplete = tables.length > 0;
+  setComplete(tables.length > 0);
   for (let i = 0; i < tables.length; i++) loadTable(tables[i]);
   return isComplete;
 }
@@ -55,29 +52,5 @@ function loadTable(table: Uint8Array): void {
   begin(length);
   if (length >= HEADER_BYTES) runBlock(new Frame(root(), table.dataStart + HEADER_BYTES, table.dataStart + length));
   if (length < HEADER_BYTES || u64(length) < claimed) fail("is cut short");
-  if (!finish(root(), TABLE_CODE)) isComplete = false;
-}
-
-/** Whether losing this term loses its own name and nothing else. */
-function isLeaf(op: Op): bool {
-  return op === Op.Name || op === Op.Method || op === Op.Mutex || op === Op.Event || op === Op.OperationRegion;
-}
-
-/** Logs a failure in table-level code and clears it, so that loading goes on. */
-export function tolerateFailure(frame: Frame): void {
-  finish(frame.scope, TABLE_CODE);
-  begin(frame.end - frame.at);
-}
-
-/** Moves past the failed term at `start`; if its extent is unknown, past the rest of the block. */
-export function recover(frame: Frame, start: usize): void {
-  frame.at = start;
-  tolerateFailure(frame);
-  if (!isLeaf(frame.opcode())) isComplete = false;
-  frame.at = start;
-  skipTerm(frame);
-  if (!failed()) return;
-  isComplete = false;
-  frame.at = frame.end;
-  begin();
+  if (!finish(root(), TABLE_CODE)) setComplete(false);
 }

@@ -11,22 +11,12 @@ import { runBlock } from "./statements";
 import { Node, NodeType, removeNewest } from "./tree";
 import { logical, NONE, Type, Value } from "./values";
 
-const ARGUMENT_COUNT_MASK: u32 = 0x07;
-
 let lastCall: u32 = 0;
-
-function isOsi(method: Node): bool {
-  return method.code === 0;
-}
 
 /** Firmware is tested with Windows and takes its least tested paths for anything else, so every version is claimed. */
 function supportsInterface(name: Value): Value {
   if (name.type !== Type.String) failType(name, "a string");
   return logical(hasSignature(name.bytes, 0, "Windows 20") || hasSignature(name.bytes, 0, "Extended Address Space"));
-}
-
-export function argumentCount(method: Node): i32 {
-  return isOsi(method) ? 1 : load<u8>(method.code) & ARGUMENT_COUNT_MASK;
 }
 
 function newCall(method: Node): Frame {
@@ -37,7 +27,7 @@ function newCall(method: Node): Frame {
 
 function run(method: Node, frame: Frame): Value {
   if (failed()) return NONE;
-  if (isOsi(method)) return supportsInterface(frame.variable(Op.Arg0).value);
+  if (method.code === 0) return supportsInterface(frame.variable(Op.Arg0).value);
   const wasRunning = method.isRunning;
   method.isRunning = true;
   runBlock(frame);
@@ -51,8 +41,7 @@ function run(method: Node, frame: Frame): Value {
 /** Arguments are not copied: a method can change its caller's buffer or package. */
 export function callFromCode(caller: Frame, method: Node): Value {
   const frame = newCall(method);
-  const count = argumentCount(method);
-  for (let i = 0; i < count; i++) frame.variable(Op.Arg0 + i).value = evaluate(caller);
+  for (let i = 0; i < method.argumentCount; i++) frame.variable(Op.Arg0 + i).value = evaluate(caller);
   return run(method, frame);
 }
 

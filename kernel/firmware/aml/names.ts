@@ -1,21 +1,12 @@
-// Name strings: reading, looking up and declaring them (ACPI 6.5, sections 5.3 and 20.2.2).
+// Looking up and declaring names (ACPI 6.5, section 5.3).
 
 import { Cursor } from "./cursor";
 import { fail, failed, steps } from "./evaluation";
 import { Frame } from "./frame";
-import { addChild, childOf, Node, NodeType, root, segmentText } from "./tree";
+import { failMissing, nameText, PARENT_PREFIX, ROOT_PREFIX, readSegmentCount, UNDERSCORE } from "./spelling";
+import { addChild, childOf, Node, NodeType, root } from "./tree";
 
-const ROOT_PREFIX: u32 = 0x5c;
-const PARENT_PREFIX: u32 = 0x5e;
-const DUAL_PREFIX: u32 = 0x2e;
-const MULTI_PREFIX: u32 = 0x2f;
-const UNDERSCORE: u32 = 0x5f;
 const DOT: u32 = 0x2e;
-
-export function startsName(byte: u32): bool {
-  if (byte >= 0x41 && byte <= 0x5a) return true;
-  return byte === UNDERSCORE || byte === ROOT_PREFIX || byte === PARENT_PREFIX || (byte | 1) === MULTI_PREFIX;
-}
 
 /** The scope that the prefixes lead to; null above the root. */
 function readPrefixes(cursor: Cursor, scope: Node): Node | null {
@@ -23,12 +14,6 @@ function readPrefixes(cursor: Cursor, scope: Node): Node | null {
   let node: Node | null = scope;
   while (cursor.accept(PARENT_PREFIX) && steps.spend(1)) if (node !== null) node = node.parent;
   return node;
-}
-
-function readSegmentCount(cursor: Cursor): u32 {
-  if (cursor.accept(0)) return 0;
-  if (cursor.accept(DUAL_PREFIX)) return 2;
-  return cursor.accept(MULTI_PREFIX) ? cursor.byte() : 1;
 }
 
 function descend(cursor: Cursor, from: Node | null, count: u32): Node | null {
@@ -49,11 +34,6 @@ function searchUpwards(scope: Node, name: u32): Node | null {
   return null;
 }
 
-export function skipName(cursor: Cursor): void {
-  readPrefixes(cursor, root());
-  cursor.skip(4 * readSegmentCount(cursor));
-}
-
 /** Reads a name and returns its object, or null if there is none. */
 export function findName(frame: Frame): Node | null {
   const start = frame.at;
@@ -68,19 +48,6 @@ export function requireName(frame: Frame): Node | null {
   const node = findName(frame);
   if (node === null) failMissing(start, frame.at);
   return failed() ? null : node;
-}
-
-export function failMissing(start: usize, end: usize): void {
-  if (!failed()) fail(`refers to ${nameText(new Cursor(start, end))}, which does not exist`);
-}
-
-function nameText(cursor: Cursor): string {
-  const start = cursor.at;
-  readPrefixes(cursor, root());
-  const prefixes = String.UTF8.decodeUnsafe(start, cursor.at - start);
-  const segments: string[] = [];
-  for (let count = readSegmentCount(cursor); count > 0; count--) segments.push(segmentText(cursor.dword()));
-  return prefixes + segments.join(".");
 }
 
 /** Looks up a path written as in ASL, which DerefOf and some routing tables hold in a string. */

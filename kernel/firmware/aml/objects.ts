@@ -4,9 +4,8 @@ import { failType, toBuffer, toInteger, toText } from "./conversions";
 import { completeDeclaration } from "./declarations";
 import { fail, failed, steps } from "./evaluation";
 import { readField, writeField } from "./fields";
-import { BYTES_PER_STEP } from "./operators";
-import { Node, NodeType } from "./tree";
-import { copyOf, integer, NONE, referenceTo, Type, Value } from "./values";
+import { Node, NodeType, nodeOf, referenceTo } from "./tree";
+import { BYTES_PER_STEP, copyOf, integer, NONE, Type, Value } from "./values";
 
 function isVariable(node: Node): bool {
   return node.type === NodeType.Local || node.type === NodeType.Argument;
@@ -24,7 +23,7 @@ export function readNode(node: Node): Value {
 }
 
 export function dereference(reference: Value): Value {
-  if (reference.type === Type.NodeReference) return readNode(reference.node!);
+  if (reference.type === Type.NodeReference) return readNode(nodeOf(reference)!);
   if (reference.type === Type.ElementReference) return reference.elements[i32(reference.integer)];
   if (reference.type === Type.ByteReference) return integer(reference.bytes[i32(reference.integer)]);
   failType(reference, "a reference");
@@ -38,16 +37,16 @@ export function asData(value: Value): Value {
 
 /** Sees through a variable that holds a reference. */
 export function ultimateTarget(target: Value): Value {
-  const node = target.node;
+  const node = nodeOf(target);
   return node !== null && isVariable(node) && node.value.isReference ? node.value : target;
 }
 
 export function objectType(target: Value): u64 {
   if (target.type === Type.ByteReference) return NodeType.BufferField;
-  const node = target.node;
+  const node = nodeOf(target);
   if (node !== null && node.type !== NodeType.Data && !isVariable(node)) return node.type;
   const value = dereference(target);
-  if (value.type === Type.NodeReference) return value.node!.type;
+  if (value.type === Type.NodeReference) return nodeOf(value)!.type;
   return value.type <= Type.Package ? value.type : Type.None;
 }
 
@@ -87,10 +86,10 @@ export function storeIn(target: Value, value: Value, convert: bool = true): Valu
   if (value.type === Type.None) {
     failType(value, "something to store");
   } else if (target.type === Type.NodeReference) {
-    const node = target.node!;
+    const node = nodeOf(target)!;
     // An argument that holds a reference stands for the caller's object. A local that holds one does not.
     const isPassedByReference = node.type === NodeType.Argument && node.value.type === Type.NodeReference;
-    storeInNode(isPassedByReference ? node.value.node! : node, value, convert && !isPassedByReference);
+    storeInNode(isPassedByReference ? nodeOf(node.value)! : node, value, convert && !isPassedByReference);
   } else if (target.type === Type.ElementReference) {
     const copy = copyOf(value);
     if (!failed()) target.elements[i32(target.integer)] = copy;

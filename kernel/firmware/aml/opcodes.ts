@@ -124,3 +124,12 @@ function remarkOn(op: Op): string {
 export function failUnsupported(op: Op): void {
   fail(`uses the unsupported opcode 0x${hex(op, 2)}${remarkOn(op)}`);
 }
+
+/** The width that a Create...Field opcode implies; zero for any other opcode. */
+export function fixedFieldBits(op: Op): u32 {
+  if (op === Op.CreateBitField) return 1;
+  if (op === Op.CreateByteField) return 8;
+  if (op === Op.CreateWordField) return 16;
+  if (op === Op.CreateDWordField) return 32;
+  return op === Op.CreateQWordField ? 64 : 0;
+}

@@ -4,7 +4,7 @@ import { ResourceReader, Tag } from "../resources";
 import { failType, toBuffer, toBytesOfType, toInteger } from "./conversions";
 import { fail, steps } from "./evaluation";
 import { failUnsupported, Op } from "./opcodes";
-import { bytesFrom, integerBytes, NONE, newValue, Type, Value } from "./values";
+import { BYTES_PER_STEP, bytesFrom, integerBytes, NONE, newValue, Type, Value } from "./values";
 
 enum Relation {
   Always,
@@ -14,9 +14,6 @@ enum Relation {
   GreaterOrEqual,
   Greater,
 }
-
-/** Bulk work on bytes costs one step for this many. */
-export const BYTES_PER_STEP: i32 = 16;
 
 export function binary(op: Op, left: u64, right: u64): u64 {
   switch (op) {

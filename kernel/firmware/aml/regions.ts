@@ -4,9 +4,7 @@ import { highestPhysicalAddress } from "../../hw/cpu";
 import { readMemory, writeMemory } from "../../hw/physical";
 import { readPort, writePort } from "../../hw/ports";
 import { hex } from "../../util/hex";
-import { configAddress, UNREACHABLE } from "./devices";
-import { fail, failed, heapBytes } from "./evaluation";
-import { Node } from "./tree";
+import { fail, failed, heapBytes, Subject } from "./evaluation";
 import { lowBits } from "./values";
 
 const PORT_COUNT: u64 = 0x10000;
@@ -14,7 +12,10 @@ const CONFIG_BYTES: u64 = 0x1000;
 const PAGE_BYTES: u64 = 0x1000;
 const REGION_BYTES: u64 = 64;
 
-enum Space {
+/** The address of a function behind an absent or unnumbered bridge. It acts like an empty slot. */
+export const UNREACHABLE: u64 = u64.MAX_VALUE;
+
+export enum Space {
   Memory,
   Io,
   Config,
@@ -43,12 +44,12 @@ export function readConfig(address: u64, offset: u32, bytes: u32): u32 {
 }
 
 export class Region {
-  /** Found anew for each access, since buses may be renumbered in between. */
-  private device: u64 = 0;
+  /** For config space, the function's address. */
+  device: u64 = 0;
 
   constructor(
-    private node: Node,
-    private space: Space,
+    private node: Subject,
+    public space: Space,
     private base: u64,
     private length: u64,
   ) {
@@ -58,8 +59,6 @@ export class Region {
   /** Reads or writes 1, 2, 4 or 8 bytes. */
   access(offset: u64, bytes: u32, isWrite: bool, data: u64): u64 {
     if (!this.permits(offset, bytes, isWrite)) return 0;
-    if (this.space === Space.Config) this.device = configAddress(this.node);
-    if (failed()) return 0;
     const address = this.base + offset;
     const piece = this.pieceBytes(address, bytes);
     let result: u64 = 0;
@@ -85,7 +84,7 @@ export class Region {
     return !failed();
   }
 
-  private spaceBytes(): u64 {
+  public spaceBytes(): u64 {
     if (this.space === Space.Memory) return highestPhysicalAddress() + 1;
     return this.space === Space.Io ? PORT_COUNT : CONFIG_BYTES;
   }

@@ -1,11 +1,10 @@
 // Finds the end of a term without running it.
 
-import { fixedFieldBits } from "./declarations";
 import { enter, failed, leave } from "./evaluation";
 import { Frame } from "./frame";
-import { argumentCount } from "./methods";
-import { findName, skipName, startsName } from "./names";
-import { failUnsupported, isVariable, Op } from "./opcodes";
+import { findName } from "./names";
+import { failUnsupported, fixedFieldBits, isVariable, Op } from "./opcodes";
+import { skipName, startsName } from "./spelling";
 import { NodeType } from "./tree";
 
 const TERM: i32 = 0x74;
@@ -67,7 +66,7 @@ export function skipTerm(frame: Frame): void {
     // Only a method's declaration tells how many of the following terms are its arguments.
     const node = findName(frame);
     if (node !== null && node.type === NodeType.Method) {
-      for (let count = argumentCount(node); count > 0; count--) skipTerm(frame);
+      for (let count = node.argumentCount; count > 0; count--) skipTerm(frame);
     }
   } else {
     const op = frame.opcode();

@@ -6,8 +6,8 @@ import { enter, fail, failed, leave, steps, waiting } from "./evaluation";
 import { evaluate, evaluateInteger, readTarget } from "./expressions";
 import { Flow, Frame } from "./frame";
 import { MAX_LOOP_ITERATIONS } from "./limits";
-import { recover } from "./loader";
 import { Op } from "./opcodes";
+import { recover } from "./recovery";
 
 /** Runs terms up to the end of the frame's current block. */
 export function runBlock(frame: Frame): void {

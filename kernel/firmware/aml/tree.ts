@@ -1,13 +1,14 @@
 // The named objects. One hash table, keyed by parent and name, finds any child in constant time.
 
-import { heapBytes } from "./evaluation";
+import { heapBytes, Subject } from "./evaluation";
 import { Field } from "./fields";
 import { Op } from "./opcodes";
 import { Region } from "./regions";
-import { NONE, Value } from "./values";
+import { segmentText } from "./spelling";
+import { NONE, Type, VALUE_BYTES, Value } from "./values";
 
+const ARGUMENT_COUNT_MASK: u32 = 0x07;
 const NODE_BYTES: u64 = 96;
-const SEGMENT_TEXT_BYTES: u64 = 320;
 const TABLE_BYTES_PER_BUCKET: i32 = 16;
 const GOLDEN_RATIO: u32 = 0x9e3779b1;
 
@@ -31,7 +32,7 @@ export enum NodeType {
   Argument,
 }
 
-export class Node {
+export class Node extends Subject {
   value: Value = NONE;
   field: Field | null = null;
   region: Region | null = null;
@@ -60,7 +61,13 @@ export class Node {
     public name: u32,
     public type: NodeType,
   ) {
+    super();
     heapBytes.spend(NODE_BYTES);
+  }
+
+  /** A method without code is `_OSI`, which the interpreter provides. */
+  get argumentCount(): i32 {
+    return this.code === 0 ? 1 : load<u8>(this.code) & ARGUMENT_COUNT_MASK;
   }
 
   /** As ASL writes it, such as `\_SB.PCI0`. */
@@ -71,23 +78,21 @@ export class Node {
   }
 }
 
-/** Four characters as they lie in AML, padded with underscores. */
-export function segment(text: string): u32 {
-  let name: u32 = 0;
-  for (let i = 3; i >= 0; i--) name = (name << 8) | (i < text.length ? text.charCodeAt(i) : 0x5f);
-  return name;
+class NodeReference extends Value {
+  constructor(public node: Node) {
+    super(Type.NodeReference);
+    heapBytes.spend(VALUE_BYTES);
+  }
 }
 
-export function segmentText(name: u32): string {
-  heapBytes.charge(SEGMENT_TEXT_BYTES);
-  let text = "";
-  for (let i: u32 = 0; i < 4; i++) {
-    const rest = name >> (8 * i);
-    if (i > 0 && rest === u32(0x5f5f5f5f) >> (8 * i)) break;
-    const code = rest & 0xff;
-    text += code > 0x20 && code < 0x7f ? String.fromCharCode(code) : "?";
-  }
-  return text;
+export function referenceTo(node: Node): Value {
+  if (node.reference === null) node.reference = new NodeReference(node);
+  return node.reference!;
+}
+
+/** Null for any value but a reference to a node. */
+export function nodeOf(value: Value): Node | null {
+  return value.type === Type.NodeReference ? (value as NodeReference).node : null;
 }
 
 let rootNode: Node | null = null;
@@ -116,7 +121,8 @@ function bucketOf(parent: Node, name: u32): i32 {
 /** Sees through an alias. */
 export function childOf(parent: Node, name: u32): Node | null {
   for (let node = buckets[bucketOf(parent, name)]; node !== null; node = node!.nextInBucket) {
-    if (node.name === name && node.parent === parent) return node.type === NodeType.Alias ? node.reference!.node : node;
+    if (node.name !== name || node.parent !== parent) continue;
+    return node.type === NodeType.Alias ? nodeOf(node.reference!) : node;
   }
   return null;
 }

@@ -1,9 +1,8 @@
 // What an expression yields, and how it is made and copied within the memory budget.
 
 import { enter, failed, heapBytes, leave } from "./evaluation";
-import { Node } from "./tree";
 
-const VALUE_BYTES: u64 = 48;
+export const VALUE_BYTES: u64 = 48;
 const ARRAY_OVERHEAD_BYTES: u64 = 80;
 
 /** Up to Package, these are the numbers that the ObjectType operator returns. */
@@ -13,7 +12,7 @@ export enum Type {
   String,
   Buffer,
   Package,
-  /** To `node`. */
+  /** To a named object or a variable: see `referenceTo` and `nodeOf`. */
   NodeReference,
   /** To `elements[integer]`. */
   ElementReference,
@@ -23,6 +22,9 @@ export enum Type {
   Missing,
 }
 
+/** Bulk work on bytes costs one step for this many. */
+export const BYTES_PER_STEP: i32 = 16;
+
 const NO_BYTES = new Uint8Array(0);
 const NO_ELEMENTS = new StaticArray<Value>(0);
 
@@ -31,7 +33,6 @@ export class Value {
   /** A buffer's contents, or a string's without the NUL. */
   bytes: Uint8Array = NO_BYTES;
   elements: StaticArray<Value> = NO_ELEMENTS;
-  node: Node | null = null;
 
   constructor(
     public type: Type,
@@ -112,15 +113,6 @@ export function newPackage(length: u64): Value {
   const value = newValue(Type.Package);
   if (reserveArray(length, sizeof<usize>())) value.elements = new StaticArray<Value>(i32(length)).fill(NONE);
   return value;
-}
-
-export function referenceTo(node: Node): Value {
-  if (node.reference === null) {
-    const reference = newValue(Type.NodeReference);
-    reference.node = node;
-    node.reference = reference;
-  }
-  return node.reference!;
 }
 
 /** A deep copy, which is what a store leaves in its target. */
