@@ -131,7 +131,7 @@ export class Router {
     }
     const template = newValue(Type.Buffer);
     template.bytes = possible.templateFor(irq);
-    evaluateObject(setter, template);
+    evaluateObject(setter, [template]);
     const route = currentRoute(link);
     if (route === null) fail("still has no interrupt after _SRS");
     return route;

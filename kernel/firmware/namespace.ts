@@ -9,11 +9,13 @@ import { ConfigRegions, connectRegions, setWritesAllowed, writesAllowed } from "
 import { segment } from "./aml/spelling";
 import { childOf, devices, Node, root } from "./aml/tree";
 import { integer } from "./aml/values";
+import { NativeControl, negotiateControl, readSoftOff, SleepTypes } from "./namespace-control";
 import { PinRoute, PRT, Router } from "./namespace-routing";
 import { addClaims, busRange, RootRanges, windowsOf } from "./resources";
 
 export { ConfigRegions } from "./aml/regions";
 export { Node } from "./aml/tree";
+export { Feature, NativeControl, OscOutcome, SleepTypes } from "./namespace-control";
 export { PinRoute } from "./namespace-routing";
 export { RootRanges } from "./resources";
 
@@ -33,6 +35,8 @@ const LAST_BUS: u32 = 0xff;
 const ALL_FUNCTIONS: u32 = 0xffff;
 
 export class RootBridge {
+  control: NativeControl | null = null;
+
   constructor(
     public node: Node,
     public segment: u32,
@@ -127,6 +131,17 @@ export class Namespace {
     this.router = null;
   }
 
+  /** Asks firmware to hand over hot-plug, AER, PME and the PCI Express capability below a root. It is asked once. */
+  nativeControl(bridge: RootBridge): NativeControl {
+    if (bridge.control === null) bridge.control = negotiateControl(bridge.node);
+    return bridge.control!;
+  }
+
+  /** What powers the machine off; null if firmware does not say. */
+  softOff(): SleepTypes | null {
+    return readSoftOff();
+  }
+
   /** The device below `parent` whose _ADR names this function. */
   child(parent: Node, device: u32, func: u32): Node | null {
     if (parent.lastDevice === null) return null;
@@ -171,7 +186,7 @@ function callIfPresent(scope: Node, name: u32, argument: u64): void {
   const method = childOf(scope, name);
   if (method === null) return;
   begin();
-  evaluateObject(method, integer(argument));
+  evaluateObject(method, [integer(argument)]);
   finish(method);
 }
 

@@ -113,6 +113,8 @@ type Query =
   | "knownRootBridges"
   | "rootRanges"
   | "reservedRanges"
+  | "nativeControl"
+  | "softOff"
   | "child"
   | "route";
 type Exports = Record<Command | Query | "addTable" | "loadNamespace", (...args: number[]) => number>;

@@ -116,6 +116,17 @@ export function reservedRanges(): string {
   return showRanges(loaded!.reservedRanges());
 }
 
+export function nativeControl(): string {
+  const control = loaded!.nativeControl(loaded!.knownRootBridges()[0]);
+  const outcomes = ["absent", "failed", "refused", "granted"];
+  return list([quote(outcomes[control.outcome]), control.granted.toString()]);
+}
+
+export function softOff(): string {
+  const types = loaded!.softOff();
+  return types === null ? "null" : `[${types.a},${types.b}]`;
+}
+
 export function child(path: string, device: u32, func: u32): string {
   const node = loaded!.child(find(path)!, device, func);
   return node === null ? "null" : `[${quote(node.path())},${loaded!.hasRoutingTable(node)}]`;

@@ -46,9 +46,9 @@ export function callFromCode(caller: Frame, method: Node): Value {
 }
 
 /** Firmware may write any predefined object as a method or as plain data. */
-export function evaluateObject(node: Node, argument: Value = NONE): Value {
+export function evaluateObject(node: Node, values: Value[] | null = null): Value {
   if (node.type !== NodeType.Method) return readNode(node);
   const frame = newCall(node);
-  if (argument !== NONE) frame.variable(Op.Arg0).value = argument;
+  for (let i = 0; values !== null && i < values.length; i++) frame.variable(Op.Arg0 + i).value = values[i];
   return run(node, frame);
 }

@@ -2,7 +2,7 @@
 
 import { definitionBlocks, tableProblems } from "../../firmware/acpi";
 import { EcamRegion, readMcfg } from "../../firmware/mcfg";
-import { ConfigRegions, Namespace, RootBridge } from "../../firmware/namespace";
+import { ConfigRegions, Namespace, NativeControl, OscOutcome, RootBridge } from "../../firmware/namespace";
 import { Access, addEcamRegion, readConfig, selectAccess, writeConfig } from "../config/access";
 import { NO_ADDRESS, Severity } from "../model/findings";
 import { Machine, RootBus } from "../model/machine";
@@ -64,6 +64,15 @@ export function readRootRanges(roots: RootBus[]): void {
     const firmware = roots[i].firmware;
     if (firmware !== null && roots[i].ranges === null) roots[i].ranges = namespace!.rootRanges(firmware);
   }
+}
+
+/** What firmware hands over of the ports below a root. From now on firmware may write to the machine. */
+export function nativeControlOf(root: RootBus): NativeControl {
+  const acpi = acpiNamespace();
+  if (acpi === null) return new NativeControl(OscOutcome.Absent);
+  acpi.allowWrites = true;
+  const bridge = findListedRoot(acpi.knownRootBridges(), root.segment, root.bus);
+  return bridge !== null ? acpi.nativeControl(bridge) : new NativeControl(OscOutcome.Absent);
 }
 
 let selectedModel: i32 = -1;
