@@ -1,11 +1,13 @@
 ; The interrupt table. An exception panics. Any other vector only ends the halt in waitForInterrupt, which
 ; returns it to wasm: handlers are ordinary calls there, and wasm is never re-entered.
 
-global load_interrupt_table, w2c_cpu_waitForInterrupt
+global load_interrupt_table, w2c_cpu_waitForInterrupt, w2c_cpu_ignoreNmi
 extern shim_exception
 
 VECTORS           equ 256
 EXCEPTIONS        equ 32
+NMI               equ 2
+SPURIOUS          equ 0xff
 STUB_SIZE         equ 16
 INTERRUPT_GATE    equ 0x8e00
 INTERRUPT_FLAG    equ 9
@@ -31,7 +33,12 @@ load_interrupt_table:
     lidt [table_pointer]
     ret
 
+w2c_cpu_ignoreNmi:
+    mov byte [ignores_nmi], 1
+    ret
+
 w2c_cpu_waitForInterrupt:
+    mov eax, SPURIOUS                     ; The result if an NMI ends the halt.
     sti                                   ; Takes effect after the next instruction, so no wake-up is lost.
     hlt
     cli
@@ -45,6 +52,8 @@ stubs:
     mov eax, vector                       ; waitForInterrupt's result.
     btr qword [rsp + 16], INTERRUPT_FLAG  ; One interrupt for each wait.
     iretq
+  %elif vector == NMI
+    jmp near nmi
   %else
     %if (HAS_ERROR_CODE) >> vector & 1
     pop rax
@@ -56,6 +65,12 @@ stubs:
 %assign vector vector + 1
 %endrep
 
+nmi:
+    cmp byte [ignores_nmi], 0
+    je .fatal
+    iretq
+.fatal:
+    mov edi, NMI
 exception:
     mov rsi, [rsp]
     mov rdx, cr2
@@ -69,4 +84,5 @@ table_pointer:
     dq table
 
 section .bss align=16
-table: resb VECTORS * 16
+table:       resb VECTORS * 16
+ignores_nmi: resb 1

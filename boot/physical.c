@@ -33,14 +33,22 @@ static void *pointer(uint64_t address) {
   return address >= 1 << 20 && address < (uintptr_t)image_end ? (void *)address : map(address);
 }
 
-#define ACCESSORS(bits) \
-  uint32_t IMPORT(physical, read##bits, uint64_t address) { return *(volatile uint##bits##_t *)pointer(address); } \
+/*
+ * AMD's family 10h answers an access to ECAM only if the data is in AL, AX or EAX. The instruction names its width,
+ * since gcc 12 merges functions whose assembly text is the same.
+ */
+#define ACCESSORS(bits, move) \
+  uint32_t IMPORT(physical, read##bits, uint64_t address) { \
+    uint##bits##_t value; \
+    __asm__ volatile(move " (%1), %0" : "=a"(value) : "r"(pointer(address)) : "memory"); \
+    return value; \
+  } \
   void IMPORT(physical, write##bits, uint64_t address, uint32_t value) { \
-    *(volatile uint##bits##_t *)pointer(address) = value; \
+    __asm__ volatile(move " %0, (%1)" : : "a"((uint##bits##_t)value), "r"(pointer(address)) : "memory"); \
   }
-ACCESSORS(8)
-ACCESSORS(16)
-ACCESSORS(32)
+ACCESSORS(8, "movb")
+ACCESSORS(16, "movw")
+ACCESSORS(32, "movl")
 
 static uint64_t at_most_a_page(uint64_t length) { return length < PAGE_SIZE ? length : PAGE_SIZE; }
 

@@ -10,18 +10,20 @@ const PIT_HZ: u64 = 1_193_182;
 const POWER_TIMER_HZ: u64 = 3_579_545;
 
 /** No CPU is this fast, so the time stamp counter ends a wait late, never early, where no timer ticks. */
-const BACKSTOP_CYCLES_PER_MICROSECOND: u64 = 10_000;
+const BACKSTOP_CYCLES_PER_NANOSECOND: u64 = 10;
 
 let powerTimerPort: u16 = 0;
 let started = false;
+/** The count, the time stamp and the clock's reading when the timer was last seen to move. */
 let lastCount: u32 = 0;
-let ticks: u64 = 0;
 let lastCycles: u64 = 0;
-let backstopCycles: u64 = 0;
+let nanoseconds: u64 = 0;
 
-/** Prefers ACPI's timer to the PIT, which recent chipsets may leave without a clock. Ignored once time runs. */
+/** Prefers ACPI's timer to the PIT, which recent chipsets may leave without a clock. Time that has run is kept. */
 export function usePowerTimer(port: u16): void {
-  if (!started) powerTimerPort = port;
+  if (started) nanoseconds = now() * 1000;
+  started = false;
+  powerTimerPort = port;
 }
 
 function startPit(): void {
@@ -49,12 +51,14 @@ export function now(): u64 {
   const count = readCount();
   const cycles = timestamp();
   const step = (count - lastCount) & (powerTimerPort !== 0 ? 0xffffff : 0xffff);
-  if (step === 0) backstopCycles += cycles - lastCycles;
-  ticks += step;
-  lastCount = count;
-  lastCycles = cycles;
-  const rate = powerTimerPort !== 0 ? POWER_TIMER_HZ : PIT_HZ;
-  return (ticks * 1_000_000) / rate + backstopCycles / BACKSTOP_CYCLES_PER_MICROSECOND;
+  const byTimer = (u64(step) * 1_000_000_000) / (powerTimerPort !== 0 ? POWER_TIMER_HZ : PIT_HZ);
+  const reading = nanoseconds + max(byTimer, (cycles - lastCycles) / BACKSTOP_CYCLES_PER_NANOSECOND);
+  if (step !== 0) {
+    lastCount = count;
+    lastCycles = cycles;
+    nanoseconds = reading;
+  }
+  return reading / 1000;
 }
 
 export function deadlineAfter(milliseconds: u32): u64 {

@@ -16,6 +16,9 @@ export declare function timestamp(): u64;
  */
 export declare function waitForInterrupt(): u32;
 
+/** From now on an NMI is passed over. Until then it is a panic. */
+export declare function ignoreNmi(): void;
+
 /** Stops the CPU for good. */
 export declare function halt(): void;
 

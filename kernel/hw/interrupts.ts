@@ -1,11 +1,21 @@
 // Hands out vectors, and runs their handlers. A handler runs only inside `idle`, never in the midst of other code.
 
 import { waitForInterrupt } from "./cpu";
-import { armWakeUp, endAtLocalApic, hasLocalApic, SPURIOUS_VECTOR, startLocalApic, TIMER_VECTOR } from "./local-apic";
+import {
+  armWakeUp,
+  endAtLocalApic,
+  hasLocalApic,
+  SPURIOUS_VECTOR,
+  startLocalApic,
+  TIMER_VECTOR,
+  timerRunsWhileHalted,
+} from "./local-apic";
 import { acceptFromPic, endAtPic, maskPic, PIC_FIRST_VECTOR, PIC_INPUTS, startPic } from "./pic";
 import { outb } from "./ports";
 
 const FIRST_FREE_VECTOR: u32 = 0x30;
+/** Less than one turn of the PIT, so that the clock misses none. */
+const LONGEST_HALT_MICROSECONDS: u32 = 40_000;
 
 export abstract class VectorOwner {
   /** Must silence the source, because the EOI follows. */
@@ -17,7 +27,7 @@ let tickListener: (() => void) | null = null;
 let started: bool = false;
 let usesLocalApic: bool = false;
 
-/** Without a local APIC, channel 0 of the PIT ends each halt, about every millisecond. */
+/** Where no local APIC's timer can be relied on, channel 0 of the PIT ends each halt, about every millisecond. */
 function startPitTicks(): void {
   outb(0x43, 0x34);
   outb(0x40, 0x00);
@@ -31,7 +41,7 @@ export function startInterrupts(): void {
   startPic();
   usesLocalApic = hasLocalApic();
   if (usesLocalApic) startLocalApic();
-  else startPitTicks();
+  if (!usesLocalApic || !timerRunsWhileHalted()) startPitTicks();
 }
 
 export function setOwner(first: u32, count: u32, owner: VectorOwner | null): void {
@@ -55,10 +65,10 @@ export function onNextTick(listener: () => void): void {
   tickListener = listener;
 }
 
-/** Halts until the next interrupt, which is at most some milliseconds away, and handles it. */
-export function idle(): void {
+/** Halts until the next interrupt, and handles it. That is at most `microseconds` away, or by default a moment. */
+export function idle(microseconds: u32 = 0): void {
   startInterrupts();
-  if (usesLocalApic) armWakeUp();
+  if (usesLocalApic) armWakeUp(min(microseconds, LONGEST_HALT_MICROSECONDS));
   const vector = waitForInterrupt();
   const irq = vector - PIC_FIRST_VECTOR;
   const fromPic = irq < PIC_INPUTS;
@@ -66,7 +76,7 @@ export function idle(): void {
   const owner = owners[vector];
   if (owner !== null) owner.service(vector);
   const listener = tickListener;
-  if (listener !== null && vector === (usesLocalApic ? TIMER_VECTOR : PIC_FIRST_VECTOR)) {
+  if (listener !== null && (vector === TIMER_VECTOR || vector === PIC_FIRST_VECTOR)) {
     tickListener = null;
     listener();
   }

@@ -21,11 +21,13 @@ export enum Key {
   PageDown = 0x51,
 }
 
-/** False if the machine has no keyboard controller. */
-export function openKeyboard(): bool {
-  if (inb(CONTROL) === 0xff) return false;
-  outb(CONTROL, ENABLE_KEYBOARD);
-  return true;
+export function openKeyboard(): void {
+  if (inb(CONTROL) !== 0xff) outb(CONTROL, ENABLE_KEYBOARD);
+}
+
+/** Not a release, a prefix, or a reply that firmware left unread. */
+export function isPress(code: Key): bool {
+  return code !== Key.None && code < 0x80;
 }
 
 /** The next scan code, which for releases and prefixes is none of the keys above. Does not wait. */

@@ -1,6 +1,6 @@
 // The two lines that frame the report on the serial port, and the exit that follows them.
 
-import { isUnderHypervisor } from "./cpu";
+import { ignoreNmi, isUnderHypervisor } from "./cpu";
 import { out } from "./output";
 import { outl } from "./ports";
 import { drainUart, openUart } from "./uart";
@@ -16,6 +16,7 @@ export enum Status {
 const EXIT_PORT: u16 = 0xf4;
 
 let begun = false;
+let ended = false;
 
 /** Starts on a new line, since firmware may have left one unfinished. */
 export function beginLog(): void {
@@ -25,8 +26,12 @@ export function beginLog(): void {
   out.text("\ntspci: begin\n").flush();
 }
 
-/** Returns only if no hypervisor has ended the machine. */
+/** Returns only if no hypervisor has ended the machine. The first status stands, whatever happens afterwards. */
 export function endLog(status: Status): void {
+  if (ended) return;
+  ended = true;
+  // A watchdog or a server's button must not take the report off the screen.
+  ignoreNmi();
   out.freshLine().text("tspci: end status=").decimal(status).newline().flush();
   drainUart();
   if (isUnderHypervisor()) outl(EXIT_PORT, status);

@@ -2,7 +2,7 @@
 
 import { deadlineAfter, hasPassed } from "../hw/clock";
 import { idle } from "../hw/interrupts";
-import { Key, openKeyboard, readKey } from "../hw/keyboard";
+import { isPress, Key, openKeyboard, readKey } from "../hw/keyboard";
 import { out } from "../hw/output";
 import { Screen } from "../hw/screen";
 import { Machine } from "../pci/model/machine";
@@ -10,8 +10,9 @@ import { openScreen } from "./display";
 
 const SPACE: u32 = 0x20;
 const TAB_WIDTH: u32 = 4;
-/** Where there is no keyboard controller, the pages turn by themselves. */
+/** The pages turn by themselves until a key is pressed: a keyboard controller need not have a keyboard. */
 const TURN_MS: u32 = 15_000;
+const KEY_POLL_MICROSECONDS: u32 = 10_000;
 
 const screen: Screen = new Screen();
 
@@ -91,9 +92,11 @@ export function pageOnScreen(write: () => void, machine: Machine | null): void {
   const total = showOnScreen(write, machine);
   const page = i32(screen.rows) - 1;
   if (total === 0 || total <= page) return;
-  const hasKeyboard = openKeyboard();
-  for (let turn = deadlineAfter(TURN_MS); ; idle()) {
+  openKeyboard();
+  let hasKeyboard = false;
+  for (let turn = deadlineAfter(TURN_MS); ; idle(KEY_POLL_MICROSECONDS)) {
     let key = readKey();
+    if (isPress(key)) hasKeyboard = true;
     if (!hasKeyboard && hasPassed(turn)) {
       key = top + page < total ? Key.PageDown : Key.Home;
       turn = deadlineAfter(TURN_MS);

@@ -63,6 +63,7 @@ function die(): void {
   out.redirect(writeUart);
   beginLog();
   writePanic();
+  out.flush();
   endLog(Status.Panic);
   showOnScreen(writePanic, null);
   halt();

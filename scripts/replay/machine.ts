@@ -4,6 +4,7 @@ import { readFileSync } from "node:fs";
 import { instantiateSync } from "@assemblyscript/loader";
 import { NAMES, WASM } from "../host/paths.ts";
 import type { SimulatedBus } from "./bus.ts";
+import { Cpu } from "./cpu.ts";
 import { PhysicalMemory, WINDOW_SIZE } from "./memory.ts";
 import { Halted, Ports } from "./ports.ts";
 
@@ -12,8 +13,6 @@ const HAS_COMMAND_LINE = 1 << 2;
 const BOOT_INFORMATION = 0x9000;
 const COMMAND_LINE = 0xa000;
 const NAME_TABLE = 0x100000;
-/** The register of each leaf that the kernel asks for: a hypervisor, the highest leaf, and 46 address bits. */
-const CPUID: Record<number, number> = { 1: 1 << 31, [0x80000000]: 0x80000008, [0x80000008]: 46 };
 
 /** In the order of Cause in kernel/report/panic.ts, as V8 words them. */
 const TRAPS = [/unreachable/, /out of bounds/, /by zero/, /unrepresentable/, /conversion/, /function/, /call stack/];
@@ -45,6 +44,7 @@ function untilHalted(work: () => void): void {
 }
 
 export class SimulatedMachine {
+  readonly cpu: Cpu = new Cpu();
   readonly ports: Ports;
   readonly memory: PhysicalMemory;
   private readonly bus: SimulatedBus;
@@ -114,7 +114,7 @@ export class SimulatedMachine {
 
   /** kernel/hw declares these. The machine has no interrupt controller and no DMA, and says so. */
   private imports(hasNames: boolean): Record<string, Record<string, unknown>> {
-    const { ports, memory } = this;
+    const { cpu, ports, memory } = this;
     const input = (size: number) => (port: number) => ports.read(port & 0xffff, size);
     const output = (size: number) => (port: number, value: number) =>
       ports.write(port & 0xffff, size, (value << (32 - 8 * size)) >>> (32 - 8 * size));
@@ -132,11 +132,12 @@ export class SimulatedMachine {
         dmaPoolSize: () => 0,
       },
       cpu: {
-        cpuid: (leaf: number) => CPUID[leaf >>> 0] ?? 0,
-        readMsr: () => 0n,
-        writeMsr: () => {},
+        cpuid: (leaf: number, register: number) => cpu.cpuid(leaf >>> 0, register),
+        readMsr: (index: number) => cpu.readMsr(index),
+        writeMsr: (index: number, value: bigint) => cpu.writeMsr(index, value),
         timestamp: () => 0n,
-        waitForInterrupt: () => 0xff,
+        waitForInterrupt: () => cpu.waitForInterrupt(),
+        ignoreNmi: () => {},
         halt: () => {
           throw new Halted();
         },

@@ -1,7 +1,7 @@
 import { readFileSync, statSync } from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
 import { describe, expect, test } from "vitest";
-import { ISO, KERNEL } from "../../scripts/host/paths.ts";
+import { ISO, KERNEL, ROOT } from "../../scripts/host/paths.ts";
 import { uefiArguments } from "../../scripts/qemu/arguments.ts";
 import { run } from "../support/cli.ts";
 import { boot, bootToJson, startQemu } from "../support/qemu.ts";
@@ -65,14 +65,25 @@ test("a reader that stalls loses no byte", async () => {
 });
 
 test.each([
-  ["", 1],
-  ["scan=sideways", 5],
-])("without a UART, %j still reaches the exit device, as code %i", (options, code) => {
+  ["", 1, ""],
+  ["scan=sideways", 5, ""],
+  ["", 1, "-device isa-debugcon,iobase=0x3fd,readback=0,chardev=none -chardev null,id=none"],
+])("without a UART, %j still reaches the exit device, as code %i %s", (options, code, devices) => {
+  // Less than the minute for which a UART may stall.
   const qemu = words(
-    "60 qemu-system-x86_64 -nodefaults -display none -no-reboot -device isa-debug-exit,iobase=0xf4,iosize=4",
+    `45 qemu-system-x86_64 -nodefaults -display none -no-reboot -device isa-debug-exit,iobase=0xf4,iosize=4 ${devices}`,
   );
   const { status, stderr } = run("timeout", [...qemu, "-kernel", KERNEL, "-append", options]);
   expect({ status, stderr }).toEqual({ status: code, stderr: "" });
+});
+
+test("device memory is read and written through the accumulator, as AMD's family 10h needs for ECAM", () => {
+  const code = (name: string) =>
+    run("objdump", [`--disassemble=w2c_physical_${name}`, `${ROOT}/build/symbols.elf`]).stdout;
+  for (const [bits, register] of Object.entries({ 8: "%al", 16: "%ax", 32: "%eax" })) {
+    expect(code(`read${bits}`)).toMatch(new RegExp(`mov +\\(%r\\w+\\),${register}$`, "m"));
+    expect(code(`write${bits}`)).toMatch(new RegExp(`mov +${register},\\(%r\\w+\\)$`, "m"));
+  }
 });
 
 test("a machine without PCI, or without ECAM, says so", async () => {

@@ -94,6 +94,14 @@ test.each(["recursive", "assign"])("under BIOS, scan=%s is shown as VGA text and
   expect([isLit(width - 2, height - 2), isLit(width - 2, 0)]).toEqual([true, false]);
 });
 
+test("an NMI during paging leaves the report on the screen, and the log as it ended", async () => {
+  const { qemu, text } = await boot(topology("q35-desktop"), "verbose=1");
+  const log = qemu.log();
+  await qemu.qmp("inject-nmi");
+  await expectPaging(qemu, textScreen, wrapped(text, 80));
+  expect(qemu.log()).toBe(log);
+});
+
 test("under UEFI the report is on the framebuffer, even after scan=assign has moved it", async () => {
   const image = scratchFile("assign.iso", makeIso("verbose=1 scan=assign mem32=0xe8000000-0xefffffff"));
   const qemu = await startQemu([...topology("q35-desktop"), ...uefiArguments(), "-cdrom", image]);
