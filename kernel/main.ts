@@ -1,61 +1,45 @@
-import { runSelfTests } from "./drivers/selftest";
 import { discoverTables, powerTimerPort } from "./firmware/acpi";
 import { usePowerTimer } from "./hw/clock";
 import { beginLog, endLog, Status } from "./hw/log";
 import { assign } from "./pci/assign/assign";
 import { AddressRanges } from "./pci/assign/ranges";
-import { runBuiltInSelfTests } from "./pci/control/bist";
-import { routeInterrupts } from "./pci/interrupts/routing";
-import { applyRules } from "./pci/rules/catalog";
-import { openConfigSpace, readRootRanges, reportFirmwareProblems } from "./pci/scan/acpi";
+import { openConfigSpace } from "./pci/scan/acpi";
 import { Scan, scan } from "./pci/scan/scan";
-import { Report } from "./report/report";
-import { prepareRefusal, prepareReport, showReportOnScreen, writeReport, writeSnapshot } from "./report/write";
+import { pageOnScreen } from "./report/pager";
 import { Options, readOptions } from "./run/options";
+import { Run } from "./run/run";
 
 export { declareFunction, declareSegment } from "./pci/config/capture";
 export { aborted, panic } from "./report/panic";
+export { reserveMemory } from "./util/heap";
 
-function run(options: Options): Status {
-  if (options.error !== null) return prepareRefusal(options.error!);
+function start(options: Options): Run {
+  const run = new Run(options);
+  if (options.error !== null) return run.refuse(options.error!);
 
   discoverTables();
   usePowerTimer(powerTimerPort());
   const unreachable = openConfigSpace(options.access);
-  if (unreachable !== null) return prepareRefusal(unreachable);
+  if (unreachable !== null) return run.refuse(unreachable);
+  if (options.scan !== Scan.Assign) return run.examine(scan(options.scan));
 
-  const ranges = options.scan === Scan.Assign ? new AddressRanges(options.assign) : null;
-  const unusable = ranges !== null ? ranges.refusal() : null;
-  if (unusable !== null) return prepareRefusal(unusable);
-
-  const machine = ranges !== null ? assign(ranges, options.assign.virtualFunctions) : scan(options.scan);
-  if (options.reportsRoots) readRootRanges(machine.roots);
-  applyRules(machine, machine.functions);
-
-  routeInterrupts(machine, options.irq);
-  if (options.selftest) runSelfTests(machine, options.selector.select(machine.functions), options.irq);
-  if (options.bist) runBuiltInSelfTests(machine, options.selector.select(machine.functions));
-  reportFirmwareProblems(machine);
-
-  const report = new Report(machine, options.selector, options.verbose, options.numeric);
-  return prepareReport(report, options.format, options.strict);
+  const ranges = new AddressRanges(options.assign);
+  const unusable = ranges.refusal();
+  return unusable !== null ? run.refuse(unusable) : run.examine(assign(ranges, options.assign.virtualFunctions));
 }
 
 export function main(): void {
   beginLog();
-  const options = readOptions();
-  const status = run(options);
-  writeReport();
-  if (options.snapshot) writeSnapshot();
-  endLog(status);
-  showReportOnScreen();
+  const run = start(readOptions());
+  run.writeToLog();
+  endLog(run.status);
+  pageOnScreen(run, run.machine);
 }
 
 /** For `tspci iso`, which should refuse a bad option now rather than on the machine that boots the image. */
 export function checkOptions(): void {
   beginLog();
-  const error = readOptions().error;
-  const status = error !== null ? prepareRefusal(error) : Status.Done;
-  if (error !== null) writeReport();
-  endLog(status);
+  const options = readOptions();
+  if (options.error !== null) new Run(options).refuse(options.error!).write();
+  endLog(options.error !== null ? Status.BadInput : Status.Done);
 }

@@ -14,6 +14,11 @@ const TAB_WIDTH: u32 = 4;
 const TURN_MS: u32 = 15_000;
 const KEY_POLL_MICROSECONDS: u32 = 10_000;
 
+/** Something that writes itself to `out`, as often as it is asked. */
+export abstract class Text {
+  abstract write(): void;
+}
+
 const screen: Screen = new Screen();
 
 /** The first line to show, and how many. */
@@ -48,10 +53,10 @@ function writeToScreen(source: usize, length: u32): void {
 }
 
 /** Returns the number of lines in the whole text. */
-function drawPage(write: () => void): i32 {
+function drawPage(text: Text): i32 {
   shown = screen.rows - 1;
   line = 0;
-  write();
+  text.write();
   out.flush();
   const total = line;
   while (line < top + shown) endLine();
@@ -71,12 +76,12 @@ function drawPage(write: () => void): i32 {
 }
 
 /** Shows the first page. Returns the number of lines, or 0 without a screen. */
-export function showOnScreen(write: () => void, machine: Machine | null): i32 {
+export function showOnScreen(text: Text, machine: Machine | null): i32 {
   if (!openScreen(screen, machine)) return 0;
   out.redirect(writeToScreen);
   top = 0;
   column = 0;
-  return drawPage(write);
+  return drawPage(text);
 }
 
 function moved(key: Key, page: i32, total: i32): i32 {
@@ -88,8 +93,8 @@ function moved(key: Key, page: i32, total: i32): i32 {
 }
 
 /** Returns only if there is nothing to page through. Reading is the last thing the machine does. */
-export function pageOnScreen(write: () => void, machine: Machine | null): void {
-  const total = showOnScreen(write, machine);
+export function pageOnScreen(text: Text, machine: Machine | null): void {
+  const total = showOnScreen(text, machine);
   const page = i32(screen.rows) - 1;
   if (total === 0 || total <= page) return;
   openKeyboard();
@@ -104,6 +109,6 @@ export function pageOnScreen(write: () => void, machine: Machine | null): void {
     const next = max(min(moved(key, page, total), total - page), 0);
     if (next === top) continue;
     top = next;
-    drawPage(write);
+    drawPage(text);
   }
 }

@@ -4,7 +4,7 @@ import { halt } from "../hw/cpu";
 import { beginLog, endLog, Status } from "../hw/log";
 import { out } from "../hw/output";
 import { writeUart } from "../hw/uart";
-import { showOnScreen } from "./pager";
+import { showOnScreen, Text } from "./pager";
 
 /** In the order of wasm_rt_trap_t in boot/include/wasm-rt.h. */
 export enum Cause {
@@ -34,7 +34,7 @@ const DESCRIPTIONS: StaticArray<string> = [
 ];
 const PAGE_FAULT: u32 = 14;
 
-class Death {
+class Death extends Text {
   cause: Cause = Cause.Abort;
   vector: u32 = 0;
   instruction: u64 = 0;
@@ -42,6 +42,10 @@ class Death {
   message: string | null = null;
   file: string | null = null;
   line: u32 = 0;
+
+  write(): void {
+    writePanic();
+  }
 }
 
 const death: Death = new Death();
@@ -65,7 +69,7 @@ function die(): void {
   writePanic();
   out.flush();
   endLog(Status.Panic);
-  showOnScreen(writePanic, null);
+  showOnScreen(death, null);
   halt();
 }
 

@@ -17,8 +17,9 @@ const NAME_TABLE = 0x100000;
 /** In the order of Cause in kernel/report/panic.ts, as V8 words them. */
 const TRAPS = [/unreachable/, /out of bounds/, /by zero/, /unrepresentable/, /conversion/, /function/, /call stack/];
 
-const WASM_PAGE = 0x10000;
-const MOST_PAGES = 65_000;
+/** Up to here the heap grows by itself, in few steps. */
+const DOUBLED_MEBIBYTES = 1024;
+const MOST_MEBIBYTES = 3584;
 const BYTES_PER_FUNCTION = 4096;
 const OUT_OF_MEMORY = 7;
 const NEARLY_4_GIB = 0xf0000000;
@@ -31,6 +32,7 @@ type KernelExports = {
   aborted(message: number, file: number, line: number): void;
   declareSegment(segment: number, ecamBase: bigint, notesBase: bigint): void;
   declareFunction(address: bigint): void;
+  reserveMemory(mebibytes: number): void;
 };
 
 let kernel: { module: WebAssembly.Module; names: Buffer } | undefined;
@@ -67,10 +69,8 @@ export class SimulatedMachine {
 
   /** Tells the kernel that this is a replay: which functions the dump has, and where its segments are. */
   declareDump(): void {
-    // In one step: past 2 GiB the allocator can no longer double its memory, and V8 is slow to grow it page by page.
-    this.linearMemory.grow(
-      Math.min(Math.floor((this.bus.functions.length * BYTES_PER_FUNCTION) / WASM_PAGE), MOST_PAGES),
-    );
+    const mebibytes = Math.floor((this.bus.functions.length * BYTES_PER_FUNCTION) / 2 ** 20);
+    if (mebibytes > DOUBLED_MEBIBYTES) this.exports.reserveMemory(Math.min(mebibytes, MOST_MEBIBYTES));
     for (const segment of this.bus.segmentNumbers) {
       const base = this.memory.declareSegment(segment);
       this.exports.declareSegment(segment, BigInt(base), BigInt(base + WINDOW_SIZE));

@@ -1,0 +1,76 @@
+// One scan and its report, as a value. Nothing of a run outlasts the last reference to it.
+
+import { runSelfTests } from "../drivers/selftest";
+import { Status } from "../hw/log";
+import { out } from "../hw/output";
+import { runBuiltInSelfTests } from "../pci/control/bist";
+import { routeInterrupts } from "../pci/interrupts/routing";
+import { Check, Machine } from "../pci/model/machine";
+import { applyRules } from "../pci/rules/catalog";
+import { readRootRanges, reportFirmwareProblems } from "../pci/scan/acpi";
+import { writeDump } from "../report/dump";
+import { writeJson } from "../report/json";
+import { Text } from "../report/pager";
+import { Format, Report } from "../report/report";
+import { writeText } from "../report/text";
+import { writeTree } from "../report/tree";
+import { Options } from "./options";
+
+/** It can be written any number of times: to the serial port, and then page by page to the screen. */
+export class Run extends Text {
+  /** Null if the run was refused. */
+  report: Report | null = null;
+  refusal: string = "";
+  status: Status = Status.BadInput;
+
+  constructor(public options: Options) {
+    super();
+  }
+
+  get machine(): Machine | null {
+    return this.report !== null ? this.report!.machine : null;
+  }
+
+  /** For a bad option or input: one line stands in place of the report. */
+  refuse(reason: string): Run {
+    this.refusal = reason;
+    return this;
+  }
+
+  /** The phases that follow a scan. */
+  examine(machine: Machine): Run {
+    const options = this.options;
+    if (options.reportsRoots) readRootRanges(machine.roots);
+    applyRules(machine, machine.functions);
+
+    routeInterrupts(machine, options.irq);
+    if (options.selftest) runSelfTests(machine, options.selector.select(machine.functions), options.irq);
+    if (options.bist) runBuiltInSelfTests(machine, options.selector.select(machine.functions));
+    reportFirmwareProblems(machine);
+
+    const report = new Report(machine, options.selector, options.verbose, options.numeric);
+    const failed = machine.checks.some((check: Check): bool => !check.passed);
+    this.report = report;
+    this.status = failed || (options.strict && report.hasErrors) ? Status.CheckFailed : Status.Done;
+    return this;
+  }
+
+  write(): void {
+    const report = this.report;
+    const format = this.options.format;
+    if (report === null) out.text("tspci: error: ").text(this.refusal).newline();
+    else if (format === Format.Json) writeJson(report);
+    else if (format === Format.Dump) writeDump(report);
+    else if (format === Format.Tree) writeTree(report);
+    else writeText(report);
+  }
+
+  /** The report, and with the option `snapshot` its JSON too, which lets one boot serve a reader and a program. */
+  writeToLog(): void {
+    this.write();
+    const report = this.report;
+    if (report === null || !this.options.snapshot) return;
+    out.text("tspci: snapshot\n");
+    writeJson(report);
+  }
+}
