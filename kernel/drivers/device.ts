@@ -2,6 +2,8 @@ import { deadlineAfter, hasPassed } from "../hw/clock";
 import { isAddressable } from "../hw/cpu";
 import { idle } from "../hw/interrupts";
 import { PowerState, powerStateOf, setPowerState } from "../pci/control/power";
+import { resetFunction } from "../pci/control/reset";
+import { ResetMethod } from "../pci/control/reset-methods";
 import { connectInterrupt } from "../pci/interrupts/connect";
 import { IrqMode } from "../pci/interrupts/mode";
 import { DELIVERIES, PciFunction } from "../pci/model/function";
@@ -10,6 +12,7 @@ import { Changes } from "../pci/registers/changes";
 import { BUS_MASTER, COMMAND, IO_SPACE, MEMORY_SPACE } from "../pci/registers/header";
 import { spacesOf } from "../pci/scan/bars";
 import { Checks } from "./checks";
+import { Config } from "./config";
 import { allocatePages, freePages } from "./dma";
 import { Interrupt, InterruptHandler } from "./interrupt";
 import { Lease, Region } from "./region";
@@ -23,6 +26,7 @@ let devicesMade: u32 = 0;
  * a driver needs no error handling of its own.
  */
 export class Device {
+  readonly config: Config;
   private changes: Changes = new Changes();
   private lease: Lease = new Lease();
   private interrupt: Interrupt | null = null;
@@ -32,13 +36,15 @@ export class Device {
 
   constructor(
     private machine: Machine,
-    /** What the scan found: IDs, class, BARs and capabilities; `func.config` reads and writes config space. */
+    /** What the scan found: IDs, class, BARs and capabilities. */
     public readonly func: PciFunction,
     private irqMode: IrqMode,
     private checks: Checks,
     /** Bridges are shared, so they stay open until every driver has stopped. */
     private bridgeChanges: Changes,
-  ) {}
+  ) {
+    this.config = new Config(checks, func.config);
+  }
 
   /** Records an outcome for the report, and returns `passed`. A failed check gives status 1. */
   check(test: string, passed: bool, detail: string = ""): bool {
@@ -60,6 +66,12 @@ export class Device {
   setPowerState(state: PowerState): bool {
     if (this.foundIn < 0) this.foundIn = powerStateOf(this.func);
     return setPowerState(this.func, state);
+  }
+
+  /** Resets the function, waits for it, and restores its configuration. If that fails, so does a check. */
+  reset(method: ResetMethod = ResetMethod.Gentlest): bool {
+    const failure = resetFunction(this.machine, this.func, method).failure;
+    return failure === null || this.check("reset", false, failure);
   }
 
   /** The registers behind a BAR, in memory or ports. Enables the function. */

@@ -31,6 +31,7 @@ function testAndRelease(machine: Machine, bound: Binding[], bridgeChanges: Chang
   for (let i = 0; i < bound.length; i++) {
     bound[i].driver.stop();
     bound[i].device.release();
+    bound[i].device.func.config.setLive(false);
     const checks = bound[i].checks.list;
     for (let j = 0; j < checks.length; j++) machine.checks.push(checks[j]);
   }

@@ -52,7 +52,7 @@ function findStructure(func: PciFunction, type: Structure): u32 {
 }
 
 function mapStructure(device: Device, type: Structure): Region {
-  const config = device.func.config;
+  const config = device.config;
   const at = findStructure(device.func, type);
   return device.mapBar(config.read8(at + 4)).slice(config.read32(at + 8), config.read32(at + 12));
 }
@@ -86,7 +86,7 @@ class EntropyDriver extends Driver {
     this.queue.write32(Queue.Descriptor + 8, WANTED_BYTES);
     this.queue.write16(Queue.Descriptor + 12, DEVICE_WRITES);
     this.queue.write16(Queue.Available + 2, 1);
-    const multiplier = this.device.func.config.read32(findStructure(this.device.func, Structure.Notify) + 16);
+    const multiplier = this.device.config.read32(findStructure(this.device.func, Structure.Notify) + 16);
     this.notify.write16(u64(this.common.read16(Common.QueueNotifyOffset)) * multiplier, 0);
 
     const arrived = this.interrupt.wait(5000);

@@ -72,6 +72,7 @@ class Masking extends Plain {
     const interrupt = this.device.requestInterrupt(this);
     this.device.check("can mask", interrupt.mask(true));
     this.registers.write32(0x60, 1);
+    this.device.check("status", (this.device.func.config.read16(6) & 8) !== 0);
     this.device.check("held back", !interrupt.wait(50));
     interrupt.mask(false);
     this.device.check("let through", interrupt.wait());
@@ -118,6 +119,19 @@ class ManyVectors extends Plain {
   }
 }
 
+/** i6300esb's register 0x60 answers only to 16-bit accesses, and 0x68 only to 8-bit ones. */
+class ExactWidths extends Plain {
+  test(): void {
+    const config = this.device.config;
+    config.write16(0x60, 0x21);
+    config.write8(0x68, 0x04);
+    const seen = [config.read16(0x60), this.device.func.config.read16(0x60), config.read32(0x60), config.read8(0x68)];
+    this.device.check("widths", true, seen.join(" "));
+    config.write16(0x61, 0);
+  }
+}
+
+register("exact-widths", byId(0x8086, 0x25ab), (device: Device): Driver => new ExactWidths(device));
 register(
   "panicking",
   byId(0x1b36, 0x0005),

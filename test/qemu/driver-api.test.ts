@@ -1,6 +1,6 @@
-// Boots a kernel with the drivers of test/kernels/drivers.ts.
+// Boots a kernel with the drivers in test/kernels.
 
-import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { beforeAll, describe, expect, test } from "vitest";
@@ -8,6 +8,8 @@ import { ROOT } from "../../scripts/host/paths.ts";
 import { buildKernelWith } from "../../scripts/images/driver.ts";
 import type { Report } from "../../scripts/protocol/report.ts";
 import { boot, bootToJson } from "../support/qemu.ts";
+import { factsOf, queryPci } from "../support/query-pci.ts";
+import { scratchFolder } from "../support/scratch.ts";
 import { words } from "../support/topologies.ts";
 
 let kernel: string;
@@ -15,7 +17,10 @@ let kernel: string;
 beforeAll(async () => {
   const folder = mkdtempSync(join(tmpdir(), "tspci-test-"));
   kernel = join(folder, "drivers.elf");
-  writeFileSync(kernel, await buildKernelWith([join(ROOT, "test/kernels/drivers.ts")]));
+  writeFileSync(
+    kernel,
+    await buildKernelWith(["drivers", "resets"].map((name) => join(ROOT, `test/kernels/${name}.ts`))),
+  );
   return () => rmSync(folder, { recursive: true });
 });
 
@@ -64,7 +69,7 @@ test("a request that cannot be met fails a check, and touches nothing", async ()
     ['quotes " and \\ and ä', true, "a\nb"],
   ]);
   expect(status).toBe(1);
-  expect(report.findings.filter(({ code }) => code === "driver-unused")).toHaveLength(5);
+  expect(report.findings.filter(({ code }) => code === "driver-unused")).toHaveLength(7);
 });
 
 test.each(["pic", "ioapic"])(
@@ -82,9 +87,17 @@ test.each(["pic", "ioapic"])(
   },
 );
 
+test("config accesses have their exact width", async () => {
+  const { report } = await bootToJson(["-device", "i6300esb"], "selftest", kernel);
+  expect(outcomes(report)).toEqual([
+    ["widths", true, "33 33 0 4"],
+    ["bounds", false, "a config access of 2 bytes at 0x61 is not aligned"],
+  ]);
+});
+
 test("a masked pin stays pending", async () => {
   const { report } = await bootToJson(["-device", "edu,addr=11"], "selftest irq=ioapic", kernel);
-  expect(outcomes(report)).toEqual(["can mask", "held back", "let through"].map((name) => [name, true, ""]));
+  expect(outcomes(report)).toEqual(["can mask", "status", "held back", "let through"].map((name) => [name, true, ""]));
 });
 
 test("power states, and the second of three MSI-X vectors", async () => {
@@ -103,4 +116,38 @@ test.each([
 ])("several vectors in the %s layout of MSI", async (_layout, model, registers) => {
   const { report } = await bootToJson(["-machine", "q35", "-device", model], "selftest", kernel);
   expect(report.selftest).toMatchObject([{ detail: expect.stringMatching(registers) }]);
+});
+
+test("resets: each method takes effect, and the configuration comes back", async () => {
+  const trace = join(scratchFolder(), "trace");
+  const machine = words(`-machine q35 -global ICH9-LPC.acpi-pci-hotplug-with-bridge-support=off -device nvme-subsys,id=s
+    -device pcie-root-port,id=a,chassis=1,addr=18.0,multifunction=on
+    -device nvme,serial=1,subsys=s,sriov_max_vfs=1,sriov_vq_flexible=2,sriov_vi_flexible=1,bus=a
+    -device pcie-root-port,id=b,chassis=2,addr=18.1 -device edu,bus=b
+    -device pci-bridge,id=c,chassis_nr=3,addr=18.2 -device edu,bus=c,addr=1 -device edu,bus=c,addr=2
+    -device edu,addr=19 -device e1000e,addr=1a,romfile=
+    -device pcie-root-port,id=d,chassis=4,addr=1b -device x3130-upstream,id=up,bus=d
+    -device xio3130-downstream,id=e,bus=up,chassis=5 -device virtio-rng-pci,aer=on,bus=e
+    -trace pci_cfg_write -D ${trace}`);
+  const { report, qemu } = await bootToJson(machine, "selftest scan=assign vfs=1", kernel);
+  const shared = (other: string) =>
+    `it offers no FLR; it has no power management; a bus reset would also hit ${other}, so it must be asked for by name`;
+  expect(report.selftest.map(({ address, passed, detail }) => [address.slice(5), passed, detail])).toEqual([
+    ["00:19.0", false, "00:19.0 cannot be reset: it offers no FLR"],
+    ...["00:1a.0", "01:00.0", "01:00.1", "02:00.0"].map((address) => [address, true, ""]),
+    ["03:01.0", false, `03:01.0 cannot be reset: ${shared("03:02.0")}`],
+    ["03:02.0", false, `03:02.0 cannot be reset: ${shared("03:01.0")}`],
+    ...["04:00.0", "05:00.0", "06:00.0"].map((address) => [address, true, ""]),
+  ]);
+  expect(factsOf(report)).toEqual(await queryPci(qemu));
+  await qemu.quit();
+
+  // Only what has changed is written back, so a write to a BAR shows that QEMU had cleared it.
+  const writes = readFileSync(trace, "utf8").replaceAll(/^.*pci_cfg_write \S+ /gm, "");
+  const inOrder = (...steps: string[]) => expect(writes).toMatch(new RegExp(steps.join("\\n(.*\\n){0,40}?")));
+  inOrder("01:00.0 @0x88 <- 0x[89a-f]...", "01:00.0 @0x10 <- .*", "01:00.0 @0x128 <- 0x19");
+  inOrder("00:1a.0 @0xcc <- 0x3", "00:1a.0 @0xcc <- 0x0");
+  inOrder("00:18.1 @0x3e <- 0x4.", "00:18.1 @0x3e <- 0x.", "02:00.0 @0x10 <- .*");
+  inOrder("00:1b.0 @0x3e <- 0x4.", "04:00.0 @0x18 <- .*", "05:00.0 @0x18 <- .*", "06:00.0 @0x14 <- .*");
+  expect(writes).not.toMatch(/00:18.2 @0x3e <- 0x4./);
 });

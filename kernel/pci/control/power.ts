@@ -30,13 +30,20 @@ export function powerStateOf(func: PciFunction): PowerState {
   return base === 0 ? PowerState.D0 : POWER_STATE.raw(POWER_CONTROL.poll(func.config, base));
 }
 
-function enter(func: PciFunction, base: u32, state: PowerState): void {
+/** The bare write, to a function with the capability. Returns for how many microseconds it may not be touched. */
+export function writePowerState(func: PciFunction, state: PowerState): u32 {
+  const base = func.findCapability(CapabilityId.PowerManagement);
+  const control = POWER_CONTROL.poll(func.config, base);
+  POWER_CONTROL.write(func.config, base, POWER_STATE.update(control & ~PME_STATUS.mask, state));
+  return SETTLE_MICROSECONDS[max<i32>(POWER_STATE.raw(control), state)];
+}
+
+function enter(func: PciFunction, state: PowerState): void {
   const config = func.config;
   const from = powerStateOf(func);
   const command = u32(COMMAND.read(config));
   const line = func.interruptLine;
-  POWER_CONTROL.write(config, base, POWER_STATE.update(POWER_CONTROL.read(config, base) & ~PME_STATUS.mask, state));
-  delay(SETTLE_MICROSECONDS[max(from, state)]);
+  delay(writePowerState(func, state));
   if (from !== PowerState.D3Hot || func.physical !== null) return;
   // Leaving D3hot may reset the function.
   COMMAND.write(config, 0, 0);
@@ -54,7 +61,7 @@ export function setPowerState(func: PciFunction, state: PowerState): bool {
   if (state === PowerState.D1 && !SUPPORTS_D1.isSet(offered)) return false;
   if (state === PowerState.D2 && !SUPPORTS_D2.isSet(offered)) return false;
   // The only way to a lighter sleep leads through D0.
-  if (state !== PowerState.D0 && state < from) enter(func, base, PowerState.D0);
-  enter(func, base, state);
+  if (state !== PowerState.D0 && state < from) enter(func, PowerState.D0);
+  enter(func, state);
   return powerStateOf(func) === state;
 }

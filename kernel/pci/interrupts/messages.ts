@@ -32,7 +32,7 @@ const MAX_VECTORS: u32 = 32;
 const ALL_BITS: u64 = 0xffffffff;
 
 // An entry of the MSI-X table.
-const ENTRY_SIZE: u32 = 16;
+export const ENTRY_SIZE: u32 = 16;
 const UPPER_ADDRESS: u32 = 4;
 const DATA: u32 = 8;
 const VECTOR_CONTROL: u32 = 12;
@@ -42,7 +42,7 @@ function messageAddress(): u32 {
   return 0xfee00000 | ((localApicId() & 0xff) << 12);
 }
 
-function tableSizeOf(func: PciFunction): u32 {
+export function tableSizeOf(func: PciFunction): u32 {
   return u32(MSIX_TABLE_SIZE.value(MSIX_CONTROL.read(func.config, func.findCapability(CapabilityId.MsiX))));
 }
 
