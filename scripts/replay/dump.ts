@@ -2,25 +2,7 @@
 
 import { badInput, type TspciError } from "../host/failure.ts";
 import { toUtf8 } from "../host/input.ts";
-
-/** One `[size=…]` remark of `lspci -v`. */
-export interface SizeNote {
-  kind: "io" | "memory" | "rom";
-  /** Only `lspci -vv` numbers its regions. */
-  index?: number;
-  /** 0 for an unassigned region. */
-  address: bigint;
-  size: bigint;
-}
-
-export interface DumpedFunction {
-  /** segment * 0x10000 + (bus << 8 | device << 3 | function) */
-  address: number;
-  bytes: Uint8Array;
-  /** By offset: what a register reads after all ones are written. */
-  probes?: Map<number, number>;
-  notes?: SizeNote[];
-}
+import type { DumpedFunction, SizeNote } from "../dump/model.ts";
 
 interface Section extends DumpedFunction {
   name: string;
@@ -59,9 +41,9 @@ function hexOf(text: string): number {
 
 function parseNote(text: string): SizeNote | undefined {
   const match = REGION.exec(text);
-  // A virtual or enhanced region is not in a BAR.
-  if (!match || /\[(virtual|enhanced)\]/.test(text)) return undefined;
+  if (!match || text.includes("[enhanced]")) return undefined;
   return {
+    virtual: text.includes("[virtual]"),
     kind: NOTE_KINDS[match[2]],
     index: match[1] === undefined ? undefined : Number(match[1]),
     address: /^[\da-f]+$/.test(match[3]) ? BigInt(`0x${match[3]}`) : 0n,

@@ -1,6 +1,6 @@
 // Turns the `[size=…]` notes of `lspci -v` into what the registers would read after all ones are written.
 
-import type { DumpedFunction, SizeNote } from "./dump.ts";
+import type { DumpedFunction, SizeNote } from "../dump/model.ts";
 
 const FIRST_BAR = 0x10;
 /** By header type. */
@@ -68,7 +68,7 @@ export function probesOf({ bytes, probes, notes }: DumpedFunction): Map<number, 
   if ((!probes && !notes) || bytes.length < 0x40) return undefined;
   const known = new Map(probes);
   const slots = slotsOf(bytes);
-  const considered = notes?.slice(0, slots.length) ?? [];
+  const considered = notes?.filter((note) => !note.virtual).slice(0, slots.length) ?? [];
   for (const note of considered) {
     const slot = findSlot(note, considered, slots);
     if (!slot || known.has(slot.offset) || !describes(note, slot)) continue;
