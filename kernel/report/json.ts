@@ -3,12 +3,13 @@
 import { out } from "../hw/output";
 import { accessCounts } from "../pci/config/access";
 import { Address } from "../pci/config/address";
+import { showCapability } from "../pci/model/fields";
 import { Finding, NO_ADDRESS } from "../pci/model/findings";
 import { Bar, Bridge, Capability, DELIVERIES, PciFunction } from "../pci/model/function";
 import { Check, RootBus } from "../pci/model/machine";
 import { subsystemOf } from "../pci/model/subsystem";
 import { typeOf } from "../pci/registers/capabilities/catalog";
-import { showHeader } from "../pci/registers/header";
+import { showHeader } from "../pci/registers/header-layout";
 import { View } from "../pci/registers/view";
 import { Range } from "../util/range";
 import { className, interfaceName } from "./classes";
@@ -113,7 +114,7 @@ function writeCapability(func: PciFunction, capability: Capability): void {
   if (capability.extended) json.decimal("version", capability.version);
   json.text("name", type.name);
   json.open("fields", "{");
-  type.show(new View(func.config, capability.offset, json));
+  showCapability(func, capability, json);
   json.close("}}");
 }
 

@@ -2,6 +2,7 @@
 
 import { out } from "../hw/output";
 import { portTypeOf, readExpress } from "../pci/model/express";
+import { showCapability } from "../pci/model/fields";
 import { Bar, BarKind, Bridge, Capability, DELIVERIES, PciFunction } from "../pci/model/function";
 import { RootBus } from "../pci/model/machine";
 import { subsystemOf } from "../pci/model/subsystem";
@@ -9,7 +10,7 @@ import { typeOf } from "../pci/registers/capabilities/catalog";
 import { EXPRESS_CAPABILITIES, hasLink, PORT_TYPE } from "../pci/registers/capabilities/express";
 import { LINK_STATUS, LINK_WIDTH, linkText } from "../pci/registers/capabilities/express-link";
 import { CapabilityId } from "../pci/registers/capabilities/ids";
-import { showHeader } from "../pci/registers/header";
+import { showHeader } from "../pci/registers/header-layout";
 import { View } from "../pci/registers/view";
 import { Range } from "../util/range";
 import { sizeNumber, sizeUnit } from "../util/size";
@@ -102,7 +103,7 @@ function writeCapability(func: PciFunction, capability: Capability, verbose: i32
   if (capability.offset === func.findCapability(CapabilityId.Express)) writeExpressSummary(func);
   out.newline();
   if (verbose < 2) return;
-  type.show(new View(func.config, capability.offset, CAPABILITY_FIELDS));
+  showCapability(func, capability, CAPABILITY_FIELDS);
   CAPABILITY_FIELDS.endLine();
 }
 

@@ -33,6 +33,11 @@ const EQUALIZATION: MaskRow = [0x0c, "status.equalization", run(0x1, "complete p
 const L0P_LATENCIES = ["<1us", "<2us", "<4us", "<8us", "<16us", "<32us", "<64us", "unlimited"];
 const HIGH_POWER = [250_000, 275_000, 300_000];
 const WIDTHS = ["x1", "x2", "x4", "x8", "x16"];
+/** As in Linux's pcix_bus_speed. lspci reads only three of the four bits. */
+const PCI_X_CLOCKS = ["", " ECC", " PCI-X 266", " PCI-X 533"].flatMap((mode) => [
+  mode ? RESERVED : "conventional",
+  ...[66, 100, 133].map((clock) => `${clock}MHz${mode}`),
+]);
 const SCHEMES = ["fixed", "wrr32", "wrr64", "wrr128", "timedWrr128", "wrr256"];
 const CHANNELS: MaskRow[] = [
   [0x04, "capabilities", { extendedChannels: 0x7 }],
@@ -65,7 +70,10 @@ export const MASKS: Record<string, MaskRow[]> = {
     [0, "flags", { ...run(0x10000, "hidingArmed enumMasked pending ledOn"), extraction: 0x400000,
       insertion: 0x800000 }],
   ],
-  "PCI-X": [[0, "secondaryCapabilities.flags", { "266MHz": 0x40000000, "533MHz": 0x80000000 }]],
+  "PCI-X": [
+    [0, "secondaryCapabilities.flags", { "266MHz": 0x40000000, "533MHz": 0x80000000 }],
+    [0, "secondaryStatus", { clock: [0x03c00000, PCI_X_CLOCKS] }],
+  ],
   HyperTransport: [
     [0, "", { "command.device": 0x7c0000, index: 0xff0000, dmaMappings: 0xf0000,
       mapType: [0x6000000, ["40-bit", "64-bit"]] }],

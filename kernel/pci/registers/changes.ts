@@ -11,25 +11,24 @@ class Change {
   ) {}
 }
 
-/** Writes to config space that can be taken back. Not for registers with write-1-to-clear bits. */
+/** Changes to settings in config space that can be taken back. Status bits and triggers are left alone both ways. */
 export class Changes {
   private made: Change[] = [];
 
   /** Replaces the bits of `mask` by those of `bits`. */
   update(config: ConfigSpace, register: Register, base: u32, mask: u64, bits: u64): void {
     const before = register.poll(config, base);
-    const flipped = (before ^ bits) & mask;
+    const flipped = (before ^ bits) & mask & register.preserved;
     if (flipped === 0) return;
     this.made.push(new Change(config, register, base, flipped, before));
-    register.write(config, base, u32(before ^ flipped));
+    register.modifyFrom(before, config, base, flipped, bits);
   }
 
   /** The latest first. Other bits stay as they are, since they may be someone else's to take back. */
   undo(): void {
     while (this.made.length > 0) {
       const change = this.made.pop();
-      const others = change.register.poll(change.config, change.base) & ~change.flipped;
-      change.register.write(change.config, change.base, u32(others | (change.before & change.flipped)));
+      change.register.modify(change.config, change.base, change.flipped, change.before);
     }
   }
 }

@@ -2,24 +2,27 @@
 
 import { STANDARD_SIZE } from "../config/access";
 import { ConfigSpace } from "../config/space";
-import { Field, Notation, RESERVED, Register } from "./register";
+import { PortType } from "./capabilities/express";
+import { Field, Notation, RESERVED } from "./field";
+import { Register } from "./register";
 
-export abstract class FieldSink {
-  /** Fields that belong together. Unless `nested`, JSON merges them into the enclosing object. */
-  abstract beginGroup(name: string, nested: bool): void;
-  abstract endGroup(nested: bool): void;
-  abstract beginList(name: string): void;
-  abstract endList(): void;
-  abstract beginEntry(list: string, index: u32): void;
-  abstract endEntry(): void;
+/** Drops whatever a subclass does not take. */
+export class FieldSink {
+  /** Fields that belong together. Unless nested, JSON merges them into the enclosing object. */
+  beginGroup(_name: string, _nested: bool): void {}
+  endGroup(_nested: bool): void {}
+  beginList(_name: string): void {}
+  endList(): void {}
+  beginEntry(_list: string, _index: u32): void {}
+  endEntry(): void {}
 
-  abstract flag(name: string, value: bool): void;
-  abstract decimal(name: string, value: u64): void;
-  abstract hexadecimal(name: string, value: u64): void;
-  abstract text(name: string, value: string): void;
-  abstract set(name: string, bits: u64, names: string[]): void;
+  flag(_name: string, _value: bool): void {}
+  decimal(_name: string, _value: u64): void {}
+  hexadecimal(_name: string, _value: u64): void {}
+  text(_name: string, _value: string): void {}
+  set(_name: string, _bits: u64, _names: string[]): void {}
   /** A register whose bytes are missing from the dump, or lie past the end of config space. */
-  abstract notCaptured(name: string): void;
+  notCaptured(_name: string): void {}
 }
 
 /** The registers of a header or capability that starts at `base`. `shift` moves a register that has no fixed place. */
@@ -28,7 +31,18 @@ export class View {
     public config: ConfigSpace,
     public base: u32,
     public sink: FieldSink,
+    public portType: PortType = PortType.NotExpress,
   ) {}
+
+  /** Wraps the condition for a register that not every function has, so that a list of all fields can pass it. */
+  applies(condition: bool): bool {
+    return condition;
+  }
+
+  /** The same for the length of a list. */
+  entries(count: u32): u32 {
+    return count;
+  }
 
   /** Whether the register was captured. A standard capability cannot reach into extended config space. */
   has(register: Register, shift: u32 = 0): bool {
@@ -42,17 +56,24 @@ export class View {
 
   /** Reports a register's fields next to those of its neighbours. */
   show(register: Register, shift: u32 = 0): void {
-    this.report(register, shift, false);
+    this.visit(register, shift, false, 0);
   }
 
   /** Reports a register's fields under the register's own name. */
   nest(register: Register, shift: u32 = 0): void {
-    this.report(register, shift, true);
+    this.visit(register, shift, true, 0);
   }
 
   /** Like `nest`, but leaves out the `absent` bits, which this kind of function does not have. */
   nestWithout(register: Register, absent: u64): void {
-    this.report(register, 0, true, absent);
+    this.visit(register, 0, true, absent);
+  }
+
+  /** A register that reports leave out, or give in words of their own. Its fields have names all the same. */
+  mention(_register: Register, _shift: u32 = 0): void {}
+
+  mentionAll(registers: Register[], shift: u32 = 0): void {
+    for (let i = 0; i < registers.length; i++) this.mention(registers[i], shift);
   }
 
   showAll(registers: Register[], shift: u32 = 0): void {
@@ -66,7 +87,7 @@ export class View {
   /** Reports `count` entries, `stride` bytes apart, that have the same registers. It ends where config space does. */
   list(name: string, registers: Register[], count: u32, stride: u32, shift: u32 = 0): void {
     this.sink.beginList(name);
-    for (let i: u32 = 0; i < count && this.has(registers[0], shift + i * stride); i++) {
+    for (let i: u32 = 0; i < this.entries(count) && this.has(registers[0], shift + i * stride); i++) {
       this.sink.beginEntry(name, i);
       this.showAll(registers, shift + i * stride);
       this.sink.endEntry();
@@ -84,7 +105,7 @@ export class View {
     else sink.text(field.name, field.choiceName(register));
   }
 
-  private report(register: Register, shift: u32, nested: bool, absent: u64 = 0): void {
+  protected visit(register: Register, shift: u32, nested: bool, absent: u64): void {
     if (!this.has(register, shift)) {
       this.sink.notCaptured(register.name);
       return;
@@ -94,7 +115,7 @@ export class View {
     for (let i = 0; i < register.fields.length; i++) {
       const field = register.fields[i];
       const meaningful = field.condition === 0 || (value & field.condition) !== 0;
-      if (meaningful && field.isSet(~absent)) this.field(field, value);
+      if (field.reported && meaningful && field.isSet(~absent)) this.field(field, value);
     }
     this.sink.endGroup(nested);
   }

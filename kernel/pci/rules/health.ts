@@ -15,6 +15,7 @@ import {
   linkText,
 } from "../registers/capabilities/express-link";
 import { ExtendedId } from "../registers/capabilities/ids";
+import { Field } from "../registers/field";
 import {
   CARDBUS_SECONDARY_STATUS,
   HeaderType,
@@ -24,7 +25,7 @@ import {
   STATUS,
   STATUS_ERRORS,
 } from "../registers/header";
-import { Field, Register } from "../registers/register";
+import { Register } from "../registers/register";
 import { anyFunction, Rule, Verdict } from "./rule";
 
 // Bits of Device Status.

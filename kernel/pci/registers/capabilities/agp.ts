@@ -1,10 +1,12 @@
 // AGP (ID 0x02).
 
-import { decimal, Field, flag, flags, plusOne, Register, set } from "../register";
+import { RO, RW_ANY } from "../attributes";
+import { decimal, Field, flag, flags, plusOne, set } from "../field";
+import { Register } from "../register";
 import { View } from "../view";
 
 const MAJOR_VERSION = decimal("majorVersion", 4, 7);
-const VERSION = new Register("version", 0x02, 8, [MAJOR_VERSION, decimal("minorVersion", 0, 3)]);
+const VERSION = new Register("version", 0x02, 8, RO, [MAJOR_VERSION, decimal("minorVersion", 0, 3)]);
 
 const AGP_3_MODE = flag("agp3Mode", 3);
 const SHARED_FLAGS: Field[] = [flag("fastWrites", 4), flag("address64", 5), flag("gart64", 7), flag("sideband", 9)];
@@ -22,8 +24,8 @@ function registers(rateNames: string[]): Register[] {
     decimal("calibrationCycle", 10, 12),
   ];
   return [
-    new Register("capabilities", 0x04, 32, shared.concat([STATUS_FLAGS])),
-    new Register("command", 0x08, 32, shared.concat([COMMAND_FLAGS])),
+    new Register("capabilities", 0x04, 32, RO, shared.concat([STATUS_FLAGS])),
+    new Register("command", 0x08, 32, RW_ANY, shared.concat([COMMAND_FLAGS])),
   ];
 }
 
@@ -33,5 +35,6 @@ const AGP_3 = registers(["x4", "x8"]);
 export function showAgp(view: View): void {
   const isAgp3 = MAJOR_VERSION.raw(view.read(VERSION)) >= 3 && AGP_3_MODE.isSet(view.read(AGP_3[0]));
   view.show(VERSION);
-  view.nestAll(isAgp3 ? AGP_3 : AGP_2);
+  if (view.applies(!isAgp3)) view.nestAll(AGP_2);
+  if (view.applies(isAgp3)) view.nestAll(AGP_3);
 }

@@ -2,13 +2,18 @@
 //
 //   | header | base 31:2, wide | max offset 31:2, wide | base 63:32, if wide | max offset 63:32, if wide |
 
+import { RO, RW_ANY } from "../attributes";
+import { choice, decimal, flag } from "../field";
 import { isBridgeHeader } from "../header";
-import { choice, decimal, flag, hexRegister, Register } from "../register";
+import { hexRegister, Register } from "../register";
 import { View } from "../view";
 
 const COUNT_FIELD = decimal("count", 0, 5);
-const COUNT = new Register("count", 0x02, 8, [COUNT_FIELD]);
-const FIXED_BUSES = new Register("buses", 0x04, 16, [decimal("secondaryBus", 0, 7), decimal("subordinateBus", 8, 15)]);
+const COUNT = new Register("count", 0x02, 8, RO, [COUNT_FIELD]);
+const FIXED_BUSES = new Register("buses", 0x04, 16, RO, [
+  decimal("secondaryBus", 0, 7),
+  decimal("subordinateBus", 8, 15),
+]);
 
 // biome-ignore format: a table
 const EQUIVALENTS: string[] = [
@@ -34,14 +39,14 @@ function propertyNames(): string[] {
 const PROPERTIES = propertyNames();
 /** Counts the dwords behind the header. */
 const ENTRY_SIZE = decimal("size", 0, 2);
-const ENTRY = new Register("header", 0, 32, [
-  flag("enabled", 31),
+const ENTRY = new Register("header", 0, 32, RO, [
+  flag("enabled", 31).is(RW_ANY),
   flag("writable", 30),
   choice("equivalent", 4, 7, EQUIVALENTS),
   choice("primary", 8, 15, PROPERTIES),
   choice("secondary", 16, 23, PROPERTIES),
 ]);
-const DWORD = hexRegister("dword", 0, 32);
+const DWORD = hexRegister("dword", 0, 32, RO);
 const WIDE = flag("wide", 1);
 const FLAG_BITS: u64 = 3;
 
@@ -63,8 +68,9 @@ function showRange(view: View, at: u32, dwords: u32): void {
 
 export function showEnhancedAllocation(view: View): void {
   const isBridge = isBridgeHeader(view);
-  if (isBridge) view.show(FIXED_BUSES);
-  const count = COUNT_FIELD.raw(view.read(COUNT));
+  if (view.applies(isBridge)) view.show(FIXED_BUSES);
+  const count = view.entries(COUNT_FIELD.raw(view.read(COUNT)));
+  view.mention(COUNT);
   view.sink.beginList("entries");
   for (let i: u32 = 0, at: u32 = isBridge ? 8 : 4; i < count && view.has(ENTRY, at); i++) {
     const dwords = ENTRY_SIZE.raw(view.read(ENTRY, at));

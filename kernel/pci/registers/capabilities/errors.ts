@@ -1,8 +1,10 @@
 // Advanced Error Reporting (extended ID 0x01).
 
-import { decimal, Field, flag, flags, hexadecimal, Register, set } from "../register";
+import { RO, RO_STATE, ROS, RW, RW1CS, RWS } from "../attributes";
+import { decimal, Field, flag, flags, hexadecimal, set } from "../field";
+import { Register } from "../register";
 import { View } from "../view";
-import { hasRootRegisters, portTypeIn } from "./express";
+import { hasRootRegisters } from "./express";
 
 export const UNCORRECTABLE = set("uncorrectableStatus", 4, [
   "dataLinkProtocol",
@@ -53,38 +55,52 @@ export const CORRECTABLE = set("correctableStatus", 0, [
   "headerLogOverflow",
 ]);
 
-export const UNCORRECTABLE_STATUS = new Register("uncorrectableStatus", 0x04, 32, [UNCORRECTABLE]);
-export const CORRECTABLE_STATUS = new Register("correctableStatus", 0x10, 32, [CORRECTABLE]);
+export const UNCORRECTABLE_STATUS = new Register("uncorrectableStatus", 0x04, 32, RW1CS, [UNCORRECTABLE]);
+export const CORRECTABLE_STATUS = new Register("correctableStatus", 0x10, 32, RW1CS, [CORRECTABLE]);
 
-/** A mask or severity register, which has the bits of its status register. */
-function sameBits(name: string, offset: u32, status: Field): Register {
-  return new Register(name, offset, 32, [set(name, status.low, status.names)]);
+/** A mask or severity register, which has the bits of its status register. `reset` is the whole register's. */
+function sameBits(name: string, offset: u32, status: Field, reset: u64): Register {
+  return new Register(name, offset, 32, RWS.resetTo(reset >> u64(status.low)), [set(name, status.low, status.names)]);
 }
+
+export const UNCORRECTABLE_MASK = sameBits("uncorrectableMask", 0x08, UNCORRECTABLE, 0x0440_0000);
+export const UNCORRECTABLE_SEVERITY = sameBits("uncorrectableSeverity", 0x0c, UNCORRECTABLE, 0x1046_2030);
+export const CORRECTABLE_MASK = sameBits("correctableMask", 0x14, CORRECTABLE, 0xe000);
 
 const ERRORS: Register[] = [
   UNCORRECTABLE_STATUS,
-  sameBits("uncorrectableMask", 0x08, UNCORRECTABLE),
-  sameBits("uncorrectableSeverity", 0x0c, UNCORRECTABLE),
+  UNCORRECTABLE_MASK,
+  UNCORRECTABLE_SEVERITY,
   CORRECTABLE_STATUS,
-  sameBits("correctableMask", 0x14, CORRECTABLE),
+  CORRECTABLE_MASK,
 ];
 
 // One register, reported as two: what the function can do, and what is turned on or logged.
 const CAPABILITIES_AND_CONTROL: Register[] = [
-  new Register("capabilities", 0x18, 32, [
+  new Register("capabilities", 0x18, 32, RO, [
     flags([flag("ecrcGeneration", 5), flag("ecrcCheck", 7), flag("multipleHeaders", 9), flag("timeoutLogging", 12)]),
   ]),
-  new Register("control", 0x18, 32, [
-    decimal("firstError", 0, 4),
-    flags([flag("ecrcGeneration", 6), flag("ecrcCheck", 8), flag("multipleHeaders", 10), flag("prefixLogged", 11)]),
+  new Register("control", 0x18, 32, RWS, [
+    decimal("firstError", 0, 4).is(ROS),
+    flags([
+      flag("ecrcGeneration", 6),
+      flag("ecrcCheck", 8),
+      flag("multipleHeaders", 10),
+      flag("prefixLogged", 11).is(ROS),
+    ]),
   ]),
 ];
 
-const HEADER_LOG = new Register("headerLog", 0, 64, [hexadecimal("dword0", 0, 31), hexadecimal("dword1", 32, 63)]);
-const HEADER_LOG_END = new Register("headerLog", 8, 64, [hexadecimal("dword2", 0, 31), hexadecimal("dword3", 32, 63)]);
+const HEADER_LOG = new Register("headerLog", 0, 64, ROS, [hexadecimal("dword0", 0, 31), hexadecimal("dword1", 32, 63)]);
+const HEADER_LOG_END = new Register("headerLog", 8, 64, ROS, [
+  hexadecimal("dword2", 0, 31),
+  hexadecimal("dword3", 32, 63),
+]);
 
 /** The header of the packet that failed, `offset` bytes into the capability. An empty log is left out. */
 export function showHeaderLog(view: View, offset: u32): void {
+  view.mention(HEADER_LOG, offset);
+  view.mention(HEADER_LOG_END, offset);
   if (!view.has(HEADER_LOG_END, offset)) {
     view.sink.notCaptured(HEADER_LOG.name);
     return;
@@ -102,9 +118,9 @@ const CORRECTABLE_RECEIVED = flag("correctable", 0);
 const UNCORRECTABLE_RECEIVED = flag("uncorrectable", 2);
 
 const ROOT_REGISTERS: Register[] = [
-  new Register("rootCommand", 0x2c, 32, [set("reporting", 0, ["correctable", "nonFatal", "fatal"])]),
+  new Register("rootCommand", 0x2c, 32, RW, [set("reporting", 0, ["correctable", "nonFatal", "fatal"])]),
   // With Error Source Identification, which follows it.
-  new Register("rootStatus", 0x30, 64, [
+  new Register("rootStatus", 0x30, 64, ROS, [
     flags(
       [
         CORRECTABLE_RECEIVED,
@@ -116,8 +132,8 @@ const ROOT_REGISTERS: Register[] = [
         flag("fatal", 6),
       ],
       "received",
-    ),
-    decimal("interruptMessage", 27, 31),
+    ).is(RW1CS),
+    decimal("interruptMessage", 27, 31).is(RO_STATE),
     hexadecimal("correctableSourceId", 32, 47).when(CORRECTABLE_RECEIVED),
     hexadecimal("uncorrectableSourceId", 48, 63).when(UNCORRECTABLE_RECEIVED),
   ]),
@@ -127,5 +143,5 @@ export function showErrorReporting(view: View): void {
   view.showAll(ERRORS);
   view.nestAll(CAPABILITIES_AND_CONTROL);
   showHeaderLog(view, 0x1c);
-  if (hasRootRegisters(portTypeIn(view.config))) view.nestAll(ROOT_REGISTERS);
+  if (view.applies(hasRootRegisters(view.portType))) view.nestAll(ROOT_REGISTERS);
 }

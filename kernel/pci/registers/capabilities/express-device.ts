@@ -1,6 +1,8 @@
 // The Device registers of the PCI Express capability, and their third set, Device 3 (extended ID 0x2f).
 
-import { choice, decimal, flag, flags, powerOfTwo, Register, set } from "../register";
+import { RO, RO_STATE, RW, RW_ANY, RW1C, RWS, TRIGGER } from "../attributes";
+import { choice, decimal, Field, flag, flags, powerOfTwo, set } from "../field";
+import { Register } from "../register";
 import { View } from "../view";
 import { L0S_LATENCIES, L1_LATENCIES, milliwatts } from "./units";
 
@@ -10,8 +12,10 @@ function payloadBytes(raw: u64): u64 {
 
 export const L0S_ACCEPTABLE = choice("l0sAcceptableLatency", 6, 8, L0S_LATENCIES);
 export const L1_ACCEPTABLE = choice("l1AcceptableLatency", 9, 11, L1_LATENCIES);
-export const CAPTURED_POWER_LIMIT = decimal("slotPowerLimitMw", 18, 27, milliwatts);
-export const DEVICE_CAPABILITIES = new Register("deviceCapabilities", 0x04, 32, [
+/** The port above sends it. */
+export const CAPTURED_POWER_LIMIT = decimal("slotPowerLimitMw", 18, 27, milliwatts).is(RO_STATE);
+export const FLR_CAPABLE = flag("flr", 28);
+export const DEVICE_CAPABILITIES = new Register("deviceCapabilities", 0x04, 32, RO, [
   decimal("maxPayloadBytes", 0, 2, payloadBytes),
   decimal("phantomFunctions", 3, 4, (bits: u64): u64 => powerOfTwo(bits) - 1),
   L0S_ACCEPTABLE,
@@ -25,7 +29,7 @@ export const DEVICE_CAPABILITIES = new Register("deviceCapabilities", 0x04, 32, 
     flag("roleBasedErrors", 15),
     flag("errCorSubclass", 16),
     flag("rxPayloadFixed", 17),
-    flag("flr", 28),
+    FLR_CAPABLE,
     flag("mixedPayloads", 29),
     flag("teeIo", 30),
   ]),
@@ -33,31 +37,38 @@ export const DEVICE_CAPABILITIES = new Register("deviceCapabilities", 0x04, 32, 
 
 export const DEVICE_ERRORS = set("errors", 0, ["correctable", "nonFatal", "fatal", "unsupportedRequest"]);
 
-/** In an endpoint this bit starts a function level reset, and always reads 0. */
-export const BRIDGE_RETRY = flag("bridgeConfigRetry", 15);
-export const DEVICE_CONTROL = new Register("deviceControl", 0x08, 16, [
-  decimal("maxPayloadBytes", 5, 7, payloadBytes),
-  decimal("maxReadRequestBytes", 12, 14, payloadBytes),
-  set("reporting", 0, DEVICE_ERRORS.names),
-  flags([
-    flag("relaxedOrdering", 4),
-    flag("extendedTag", 8),
+function deviceControl(topBit: Field[], others: Field[]): Register {
+  const settings = [
+    flag("relaxedOrdering", 4).is(RW.resetTo(1)),
+    flag("extendedTag", 8).is(RW_ANY),
     flag("phantomFunctions", 9),
-    flag("auxPower", 10),
-    flag("noSnoop", 11),
-    BRIDGE_RETRY,
-  ]),
-]);
+    flag("auxPower", 10).is(RWS),
+    flag("noSnoop", 11).is(RW.resetTo(1)),
+  ];
+  const fields = [
+    decimal("maxPayloadBytes", 5, 7, payloadBytes),
+    decimal("maxReadRequestBytes", 12, 14, payloadBytes).is(RW.resetTo(2)),
+    set("reporting", 0, DEVICE_ERRORS.names),
+    flags(settings.concat(topBit)),
+  ];
+  return new Register("deviceControl", 0x08, 16, RW, fields.concat(others));
+}
 
-export const DEVICE_STATUS = new Register("deviceStatus", 0x0a, 16, [
+export const START_FLR = flag("flr", 15).is(TRIGGER).unreported();
+export const DEVICE_CONTROL = deviceControl([], [START_FLR]);
+/** In a PCI Express to PCI bridge, bit 15 is a setting. */
+export const BRIDGE_DEVICE_CONTROL = deviceControl([flag("bridgeConfigRetry", 15)], []);
+
+export const TRANSACTIONS_PENDING = flag("transactionsPending", 5).is(RO_STATE.resetTo(0));
+export const DEVICE_STATUS = new Register("deviceStatus", 0x0a, 16, RW1C, [
   DEVICE_ERRORS,
-  set("flags", 4, ["auxPower", "transactionsPending", "emergencyPowerReduction"]),
+  flags([flag("auxPower", 4).is(RO_STATE), TRANSACTIONS_PENDING, flag("emergencyPowerReduction", 6)]),
 ]);
 
 export const ARI_FORWARDING = flag("ariForwarding", 5);
 const END_END_PREFIXES = flag("endEndPrefixes", 21);
 const EMERGENCY_POWER = choice("emergencyPowerReduction", 24, 25, ["", "deviceSpecific", "formFactor"]);
-export const DEVICE_CAPABILITIES_2 = new Register("deviceCapabilities2", 0x24, 32, [
+export const DEVICE_CAPABILITIES_2 = new Register("deviceCapabilities2", 0x24, 32, RO, [
   set("timeoutRanges", 0, ["A", "B", "C", "D"]),
   decimal("maxEndEndPrefixes", 22, 23, (raw: u64): u64 => (raw === 0 ? 4 : raw)).when(END_END_PREFIXES),
   EMERGENCY_POWER.when(EMERGENCY_POWER),
@@ -93,7 +104,7 @@ const COMPLETION_TIMEOUTS: string[] = [
   "", "260ms-900ms", "1s-3.5s", "",
   "", "4s-13s", "17s-64s",
 ];
-export const DEVICE_CONTROL_2 = new Register("deviceControl2", 0x28, 16, [
+export const DEVICE_CONTROL_2 = new Register("deviceControl2", 0x28, 16, RW, [
   choice("completionTimeout", 0, 3, COMPLETION_TIMEOUTS),
   choice("obff", 13, 14, ["off", "messageA", "messageB", "wake"]),
   flags([
@@ -113,7 +124,7 @@ export const DEVICE_CONTROL_2 = new Register("deviceControl2", 0x28, 16, [
 const L0P = flag("l0p", 3);
 const L0P_WIDTHS: string[] = ["x1", "x2", "x4", "x8", "x16"];
 const DEVICE_3: Register[] = [
-  new Register("capabilities", 0x04, 32, [
+  new Register("capabilities", 0x04, 32, RO, [
     choice("portL0pExitLatency", 4, 6, L1_LATENCIES).when(L0P),
     choice("retimerL0pExitLatency", 7, 9, L1_LATENCIES).when(L0P),
     flags([
@@ -125,7 +136,7 @@ const DEVICE_3: Register[] = [
       flag("uioRequester", 11),
     ]),
   ]),
-  new Register("control", 0x08, 32, [
+  new Register("control", 0x08, 32, RW_ANY, [
     choice("targetWidth", 4, 6, L0P_WIDTHS.concat(["", "", "dynamic"])),
     flags([
       flag("dmwrRequester", 0),
@@ -136,7 +147,7 @@ const DEVICE_3: Register[] = [
       flag("uioBoundaryDisable", 8),
     ]),
   ]),
-  new Register("status", 0x0c, 32, [
+  new Register("status", 0x0c, 32, RO_STATE, [
     choice("initialWidth", 0, 2, L0P_WIDTHS),
     flag("segmentCaptured", 3),
     flag("remoteL0p", 4),

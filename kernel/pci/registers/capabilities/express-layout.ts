@@ -8,11 +8,12 @@ import {
   HAS_SLOT,
   hasLink,
   hasRootRegisters,
+  isEndpoint,
   PORT_TYPE,
   PortType,
 } from "./express";
 import {
-  BRIDGE_RETRY,
+  BRIDGE_DEVICE_CONTROL,
   CAPTURED_POWER_LIMIT,
   DEVICE_CAPABILITIES,
   DEVICE_CAPABILITIES_2,
@@ -21,6 +22,7 @@ import {
   DEVICE_STATUS,
   L0S_ACCEPTABLE,
   L1_ACCEPTABLE,
+  START_FLR,
 } from "./express-device";
 import {
   COMPLETION_BOUNDARY,
@@ -30,6 +32,7 @@ import {
   LINK_CONTROL_2,
   LINK_STATUS,
   LINK_STATUS_2,
+  RETRAIN_LINK,
   SELECTED_DEEMPHASIS,
 } from "./express-link";
 import { ROOT_REGISTERS, SLOT_CAPABILITIES_2, SLOT_REGISTERS } from "./express-slot";
@@ -39,14 +42,19 @@ function showDevice(view: View, type: PortType): void {
   if (type > PortType.LegacyEndpoint) absent |= L0S_ACCEPTABLE.mask | L1_ACCEPTABLE.mask;
   if (!hasLink(type) || facesDownstream(type)) absent |= CAPTURED_POWER_LIMIT.mask;
   view.nestWithout(DEVICE_CAPABILITIES, absent);
-  view.nestWithout(DEVICE_CONTROL, type === PortType.ExpressToPci ? 0 : BRIDGE_RETRY.mask);
+  if (view.applies(type !== PortType.ExpressToPci))
+    view.nestWithout(DEVICE_CONTROL, isEndpoint(type) ? 0 : START_FLR.mask);
+  if (view.applies(type === PortType.ExpressToPci)) view.nest(BRIDGE_DEVICE_CONTROL);
   view.nest(DEVICE_STATUS);
 }
 
 function showLink(view: View, type: PortType): void {
   const isSwitch = type === PortType.Upstream || type === PortType.Downstream;
   view.nest(LINK_CAPABILITIES);
-  view.nestWithout(LINK_CONTROL, isSwitch ? COMPLETION_BOUNDARY.mask : 0);
+  view.nestWithout(
+    LINK_CONTROL,
+    (isSwitch ? COMPLETION_BOUNDARY.mask : 0) | (facesDownstream(type) ? 0 : RETRAIN_LINK.mask),
+  );
   view.nest(LINK_STATUS);
 }
 
@@ -59,15 +67,15 @@ function showLink2(view: View, type: PortType): void {
 export function showExpress(view: View): void {
   const capabilities = view.read(EXPRESS_CAPABILITIES);
   const type: PortType = PORT_TYPE.raw(capabilities);
-  const hasSlot = facesDownstream(type) && HAS_SLOT.isSet(capabilities);
+  const hasSlot = view.applies(facesDownstream(type) && HAS_SLOT.isSet(capabilities));
   view.show(EXPRESS_CAPABILITIES);
   showDevice(view, type);
-  if (hasLink(type)) showLink(view, type);
+  if (view.applies(hasLink(type))) showLink(view, type);
   if (hasSlot) view.nestAll(SLOT_REGISTERS);
-  if (hasRootRegisters(type)) view.nestAll(ROOT_REGISTERS);
-  if (EXPRESS_VERSION.raw(capabilities) < 2) return;
+  if (view.applies(hasRootRegisters(type))) view.nestAll(ROOT_REGISTERS);
+  if (!view.applies(EXPRESS_VERSION.raw(capabilities) >= 2)) return;
   view.nest(DEVICE_CAPABILITIES_2);
   view.nest(DEVICE_CONTROL_2);
-  if (hasLink(type)) showLink2(view, type);
+  if (view.applies(hasLink(type))) showLink2(view, type);
   if (hasSlot) view.nest(SLOT_CAPABILITIES_2);
 }

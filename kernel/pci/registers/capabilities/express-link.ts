@@ -1,6 +1,8 @@
 // The Link registers of the PCI Express capability.
 
-import { choice, decimal, flag, flags, Register, set } from "../register";
+import { ANY, RO, RO_STATE, ROS, RW, RW_ANY, RW1C, RW1CS, RWS, TRIGGER } from "../attributes";
+import { choice, decimal, Field, flag, flags, set } from "../field";
+import { Register } from "../register";
 import { L0S_LATENCIES, L1_LATENCIES } from "./units";
 
 export const LINK_SPEED = choice("speed", 0, 3, [
@@ -16,7 +18,7 @@ export const LINK_SPEED = choice("speed", 0, 3, [
 export const LINK_WIDTH = decimal("width", 4, 9);
 
 const ASPM_STATES: string[] = ["L0s", "L1"];
-export const LINK_CAPABILITIES = new Register("linkCapabilities", 0x0c, 32, [
+export const LINK_CAPABILITIES = new Register("linkCapabilities", 0x0c, 32, RO, [
   LINK_SPEED,
   LINK_WIDTH,
   decimal("port", 24, 31),
@@ -26,10 +28,13 @@ export const LINK_CAPABILITIES = new Register("linkCapabilities", 0x0c, 32, [
   set("flags", 18, ["clockPm", "surpriseDown", "activeReporting", "bandwidthNotification", "aspmOptionality"]),
 ]);
 
-export const COMPLETION_BOUNDARY = decimal("rcbBytes", 3, 3, (raw: u64): u64 => u64(64) << raw);
-export const LINK_CONTROL = new Register("linkControl", 0x10, 16, [
+/** Fixed in a root port, and a copy of that elsewhere. */
+export const COMPLETION_BOUNDARY = decimal("rcbBytes", 3, 3, (raw: u64): u64 => u64(64) << raw).is(RW_ANY);
+export const RETRAIN_LINK = flag("retrain", 5).is(TRIGGER).unreported();
+export const LINK_CONTROL = new Register("linkControl", 0x10, 16, RW, [
   set("aspm", 0, ASPM_STATES),
   COMPLETION_BOUNDARY,
+  RETRAIN_LINK,
   flags([
     flag("disabled", 4),
     flag("commonClock", 6),
@@ -43,31 +48,34 @@ export const LINK_CONTROL = new Register("linkControl", 0x10, 16, [
   ]),
 ]);
 
-export const LINK_STATUS = new Register("linkStatus", 0x12, 16, [
+export const LINK_TRAINING = flag("training", 11);
+export const LINK_ACTIVE = flag("active", 13);
+export const LINK_STATUS = new Register("linkStatus", 0x12, 16, RO, [
+  // What a link has trained to lasts, and decides the bandwidth, so it does not count as state.
   LINK_SPEED,
   LINK_WIDTH,
-  set("flags", 10, [
-    "trainingError",
-    "training",
-    "slotClock",
-    "active",
-    "bandwidthChanged",
-    "autonomousBandwidthChanged",
-  ]),
+  flags([
+    flag("trainingError", 10),
+    LINK_TRAINING,
+    flag("slotClock", 12).is(RO),
+    LINK_ACTIVE,
+    flag("bandwidthChanged", 14).is(RW1C),
+    flag("autonomousBandwidthChanged", 15).is(RW1C),
+  ]).is(RO_STATE),
 ]);
 
-export const LINK_CAPABILITIES_2 = new Register("linkCapabilities2", 0x2c, 32, [
+export const LINK_CAPABILITIES_2 = new Register("linkCapabilities2", 0x2c, 32, RO, [
   set("speeds", 1, LINK_SPEED.names.slice(1)),
   flags([flag("crosslink", 8), flag("retimerDetect", 23), flag("twoRetimersDetect", 24), flag("drs", 31)]),
 ]);
 
 const DEEMPHASIS: string[] = ["-6dB", "-3.5dB"];
-export const SELECTED_DEEMPHASIS = choice("deemphasis", 6, 6, DEEMPHASIS);
+export const SELECTED_DEEMPHASIS = choice("deemphasis", 6, 6, DEEMPHASIS).is(RO_STATE);
 const TRANSMIT_MARGIN = decimal("transmitMargin", 7, 9);
 const COMPLIANCE_PRESET = decimal("compliancePreset", 12, 15);
-export const LINK_CONTROL_2 = new Register("linkControl2", 0x30, 16, [
+export const LINK_CONTROL_2 = new Register("linkControl2", 0x30, 16, RWS, [
   // A component that has only the lowest speed may wire this field to 0.
-  choice("targetSpeed", 0, 3, ["2.5GT/s"].concat(LINK_SPEED.names.slice(1))),
+  choice("targetSpeed", 0, 3, ["2.5GT/s"].concat(LINK_SPEED.names.slice(1))).is(RWS.resetTo(ANY)),
   SELECTED_DEEMPHASIS,
   TRANSMIT_MARGIN.when(TRANSMIT_MARGIN),
   COMPLIANCE_PRESET.when(COMPLIANCE_PRESET),
@@ -80,7 +88,11 @@ export const LINK_CONTROL_2 = new Register("linkControl2", 0x30, 16, [
 ]);
 
 /** Each speed from 8 GT/s on has these five status bits. */
-export const EQUALIZATION: string[] = ["complete", "phase1", "phase2", "phase3", "requested"];
+export function equalization(low: u32): Field {
+  const phases = [flag("complete", low), flag("phase1", low + 1), flag("phase2", low + 2), flag("phase3", low + 3)];
+  return flags(phases.concat([flag("requested", low + 4).is(RW1CS)]), "equalization").is(ROS);
+}
+
 const CROSSLINK = choice("crosslink", 8, 9, ["", "upstream", "downstream", "incomplete"]);
 const COMPONENT_PRESENCE = choice("downstreamComponent", 12, 14, [
   "",
@@ -90,12 +102,12 @@ const COMPONENT_PRESENCE = choice("downstreamComponent", 12, 14, [
   "present",
   "ready",
 ]);
-export const LINK_STATUS_2 = new Register("linkStatus2", 0x32, 16, [
+export const LINK_STATUS_2 = new Register("linkStatus2", 0x32, 16, RO_STATE, [
   choice("deemphasis", 0, 0, DEEMPHASIS),
-  set("equalization", 1, EQUALIZATION),
+  equalization(1),
   CROSSLINK.when(CROSSLINK),
   COMPONENT_PRESENCE.when(COMPONENT_PRESENCE),
-  flags([flag("retimer", 6), flag("twoRetimers", 7), flag("flitMode", 10), flag("drsReceived", 15)]),
+  flags([flag("retimer", 6), flag("twoRetimers", 7), flag("flitMode", 10), flag("drsReceived", 15).is(RW1C)]),
 ]);
 
 /** Such as `8GT/s x4`, from Link Capabilities or Link Status. */

@@ -1,14 +1,16 @@
 // Power Budgeting (extended ID 0x04), Latency Tolerance Reporting (0x18) and L1 PM Substates (0x1e).
 
-import { choice, decimal, decimalRegister, flag, RESERVED, Register, set } from "../register";
+import { RO, RO_STATE, RW, RW_ANY } from "../attributes";
+import { choice, decimal, flag, RESERVED, set } from "../field";
+import { decimalRegister, Register } from "../register";
 import { View } from "../view";
 import { milliwatts } from "./units";
 
 const BUDGET: Register[] = [
-  new Register("capabilities", 0x0c, 8, [flag("systemAllocated", 0)]),
-  decimalRegister("dataSelect", 0x04, 8),
+  new Register("capabilities", 0x0c, 8, RO, [flag("systemAllocated", 0)]),
+  decimalRegister("dataSelect", 0x04, 8, RW),
 ];
-const BUDGET_DATA = new Register("data", 0x08, 32, [
+const BUDGET_DATA = new Register("data", 0x08, 32, RO_STATE, [
   // Unlike a slot's limit, these encodings end at 300 W.
   decimal("powerMw", 0, 9, (raw: u64): u64 => (raw > 0xf2 && raw <= 0xff ? RESERVED : milliwatts(raw))),
   choice("state", 13, 14, ["D0", "D1", "D2", "D3"]),
@@ -41,7 +43,7 @@ function toleranceNs(raw: u64): u64 {
   return latencyNs(raw & 0x3ff, raw >> 10);
 }
 
-const TOLERANCE = new Register("latencies", 0x04, 32, [
+const TOLERANCE = new Register("latencies", 0x04, 32, RW, [
   decimal("maxSnoopLatencyNs", 0, 12, toleranceNs),
   decimal("maxNoSnoopLatencyNs", 16, 28, toleranceNs),
 ]);
@@ -61,15 +63,15 @@ function powerOnUs(raw: u64): u64 {
 const SUBSTATES = set("substates", 0, ["pciPmL1.2", "pciPmL1.1", "aspmL1.2", "aspmL1.1"]);
 const COMMON_MODE = decimal("commonModeRestoreUs", 8, 15);
 const L1_SUBSTATES: Register[] = [
-  new Register("capabilities", 0x04, 32, [
+  new Register("capabilities", 0x04, 32, RO, [
     flag("supported", 4),
     SUBSTATES,
     COMMON_MODE,
     decimal("powerOnUs", 16, 23, powerOnUs),
   ]),
   // Control 1 and 2.
-  new Register("control", 0x08, 64, [
-    SUBSTATES,
+  new Register("control", 0x08, 64, RW_ANY, [
+    set("substates", 0, SUBSTATES.names).is(RW),
     COMMON_MODE,
     decimal("powerOnUs", 32, 39, powerOnUs),
     decimal("ltrThresholdNs", 16, 31, (raw: u64): u64 => latencyNs(raw & 0x3ff, raw >> 13)),

@@ -1,10 +1,12 @@
 // The Slot and Root registers of the PCI Express capability.
 
-import { choice, decimal, flag, flags, hexadecimal, Register, set } from "../register";
+import { RO, RO_STATE, RW, RW_ANY, RW1C, TRIGGER } from "../attributes";
+import { choice, decimal, flag, flags, hexadecimal, set } from "../field";
+import { Register } from "../register";
 import { milliwatts } from "./units";
 
 export const HOT_PLUG_CAPABLE = flag("hotPlug", 6);
-export const SLOT_CAPABILITIES = new Register("slotCapabilities", 0x14, 32, [
+export const SLOT_CAPABILITIES = new Register("slotCapabilities", 0x14, 32, RO, [
   decimal("number", 19, 31),
   decimal("powerLimitMw", 7, 16, milliwatts),
   flags([
@@ -32,37 +34,44 @@ const INDICATOR: string[] = ["unknown", "on", "blink", "off"];
 
 export const SLOT_REGISTERS: Register[] = [
   SLOT_CAPABILITIES,
-  new Register("slotControl", 0x18, 16, [
-    choice("attentionIndicator", 6, 7, INDICATOR),
-    choice("powerIndicator", 8, 9, INDICATOR),
+  new Register("slotControl", 0x18, 16, RW, [
+    choice("attentionIndicator", 6, 7, INDICATOR).is(RW_ANY),
+    choice("powerIndicator", 8, 9, INDICATOR).is(RW_ANY),
     flags(
       EVENTS.concat([
         flag("interrupt", 5),
-        flag("powerOff", 10),
-        flag("interlock", 11),
+        flag("powerOff", 10).is(RW_ANY),
+        flag("interlock", 11).is(TRIGGER),
         flag("linkChanged", 12),
-        flag("autoPowerLimitDisable", 13),
+        flag("autoPowerLimitDisable", 13).is(RW_ANY),
         flag("inBandPresenceDisable", 14),
       ]),
     ),
   ]),
-  new Register("slotStatus", 0x1a, 16, [
-    flags(EVENTS.concat([flag("mrlOpen", 5), flag("present", 6), flag("interlock", 7), flag("linkChanged", 8)])),
+  new Register("slotStatus", 0x1a, 16, RW1C, [
+    flags(
+      EVENTS.concat([
+        flag("mrlOpen", 5).is(RO_STATE),
+        flag("present", 6).is(RO_STATE),
+        flag("interlock", 7).is(RO_STATE),
+        flag("linkChanged", 8),
+      ]),
+    ),
   ]),
 ];
 
-export const SLOT_CAPABILITIES_2 = new Register("slotCapabilities2", 0x34, 32, [
+export const SLOT_CAPABILITIES_2 = new Register("slotCapabilities2", 0x34, 32, RO, [
   set("flags", 0, ["inBandPresenceDisable"]),
 ]);
 
-const PME_STATUS = flag("pme", 16);
+const PME_STATUS = flag("pme", 16).is(RW1C);
 
 export const ROOT_REGISTERS: Register[] = [
-  new Register("rootCapabilities", 0x1e, 16, [set("flags", 0, ["retryVisible"])]),
-  new Register("rootControl", 0x1c, 16, [
+  new Register("rootCapabilities", 0x1e, 16, RO, [set("flags", 0, ["retryVisible"])]),
+  new Register("rootControl", 0x1c, 16, RW, [
     set("flags", 0, ["serrOnCorrectable", "serrOnNonFatal", "serrOnFatal", "pmeInterrupt", "retryVisible"]),
   ]),
-  new Register("rootStatus", 0x20, 32, [
+  new Register("rootStatus", 0x20, 32, RO_STATE, [
     hexadecimal("pmeRequesterId", 0, 15).when(PME_STATUS),
     flags([PME_STATUS, flag("pmePending", 17)]),
   ]),

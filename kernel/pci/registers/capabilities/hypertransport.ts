@@ -1,17 +1,8 @@
 // HyperTransport (ID 0x08): one ID for many structures, told apart by the top bits of the command register.
 
-import {
-  aligned,
-  choice,
-  decimal,
-  decimalRegister,
-  flag,
-  flags,
-  hexadecimal,
-  hexRegister,
-  Register,
-  set,
-} from "../register";
+import { ANY, Attributes, FieldAccess, RO, RO_STATE, RW, RW_ANY, RW1CS, TRIGGER } from "../attributes";
+import { aligned, choice, decimal, flag, flags, hexadecimal, set } from "../field";
+import { decimalRegister, hexRegister, Register } from "../register";
 import { View } from "../view";
 
 enum Type {
@@ -37,11 +28,14 @@ const TYPE_FIELD = choice("type", 3, 7, [
   "retryMode", "x86", "generation3", "",
   "powerManagement",
 ]);
-const TYPE = new Register("type", 0x03, 8, [TYPE_FIELD]);
+const TYPE = new Register("type", 0x03, 8, RO, [TYPE_FIELD]);
 
-const REVISION = new Register("revision", 0, 8, [decimal("majorRevision", 5, 7), decimal("minorRevision", 0, 4)]);
+const REVISION = new Register("revision", 0, 8, RO, [decimal("majorRevision", 5, 7), decimal("minorRevision", 0, 4)]);
 /** Revision 1.02 added the registers behind the revision's own. */
 const FULL_REVISION: u64 = 0x22;
+
+/** Firmware sets it for the board at hand, and it lasts, like what a PCI Express link has trained to. */
+const TRAINED = new Attributes(FieldAccess.ReadWrite, false, ANY, true);
 
 const WIDTHS: string[] = ["8-bit", "16-bit", "", "32-bit", "2-bit", "4-bit", "", "not connected"];
 // biome-ignore format: a table
@@ -50,65 +44,72 @@ const FREQUENCIES: string[] = [
   "1400MHz", "1600MHz", "1800MHz", "2000MHz", "2200MHz", "2400MHz", "2600MHz", "vendor",
 ];
 
-// biome-ignore format: one row for each four bits
-const LINK_FLAGS: string[] = [
-  "", "crcFlood", "crcStartTest", "crcForceError",
-  "failed", "initialized", "endOfChain", "transmitterOff",
-  "", "", "", "",
-  "isochronous", "ldtStopTristate", "extendedControlTime", "address64",
-];
-const LINK = new Register("link", 0x04, 32, [
-  choice("maxWidthIn", 16, 18, WIDTHS),
-  choice("maxWidthOut", 20, 22, WIDTHS),
-  choice("widthIn", 24, 26, WIDTHS),
-  choice("widthOut", 28, 30, WIDTHS),
-  flags([flag("in", 19), flag("out", 23)], "dwordFlowSupported"),
-  flags([flag("in", 27), flag("out", 31)], "dwordFlowEnabled"),
-  hexadecimal("crcErrorLanes", 8, 11),
-  set("flags", 0, LINK_FLAGS),
+const LINK = new Register("link", 0x04, 32, RW_ANY, [
+  choice("maxWidthIn", 16, 18, WIDTHS).is(RO),
+  choice("maxWidthOut", 20, 22, WIDTHS).is(RO),
+  choice("widthIn", 24, 26, WIDTHS).is(TRAINED),
+  choice("widthOut", 28, 30, WIDTHS).is(TRAINED),
+  flags([flag("in", 19), flag("out", 23)], "dwordFlowSupported")
+    .is(RO)
+    .namingMembers(),
+  flags([flag("in", 27), flag("out", 31)], "dwordFlowEnabled").namingMembers(),
+  hexadecimal("crcErrorLanes", 8, 11).is(RW1CS),
+  flags([
+    flag("crcFlood", 1),
+    flag("crcStartTest", 2).is(TRIGGER),
+    flag("crcForceError", 3),
+    flag("failed", 4).is(RW1CS),
+    flag("initialized", 5).is(RO_STATE),
+    flag("endOfChain", 6),
+    flag("transmitterOff", 7),
+    flag("isochronous", 12),
+    flag("ldtStopTristate", 13),
+    flag("extendedControlTime", 14),
+    flag("address64", 15),
+  ]),
 ]);
 /** Shares its dword with the revision, or with the slave's features. */
-const LINK_FREQUENCY = new Register("frequency", 0, 32, [
-  choice("frequency", 8, 11, FREQUENCIES),
+const LINK_FREQUENCY = new Register("frequency", 0, 32, RO, [
+  choice("frequency", 8, 11, FREQUENCIES).is(TRAINED),
   set("frequencies", 16, FREQUENCIES),
-  set("errors", 12, ["protocol", "overflow", "endOfChain", "controlTimeout"]),
+  set("errors", 12, ["protocol", "overflow", "endOfChain", "controlTimeout"]).is(RW1CS).namingMembers(),
 ]);
 
 const FEATURES: string[] = ["isochronous", "ldtStop", "crcTest", "extendedControlTime", "address64", "noUnitIdReorder"];
 const HAS_EXTENDED_REGISTERS = flag("extendedRegisters", 8);
-const SLAVE_FEATURES = new Register("features", 0x10, 8, [set("features", 0, FEATURES)]);
-const HOST_FEATURES = new Register("features", 0x0c, 16, [
+const SLAVE_FEATURES = new Register("features", 0x10, 8, RO, [set("features", 0, FEATURES)]);
+const HOST_FEATURES = new Register("features", 0x0c, 16, RO, [
   set("features", 0, FEATURES.concat(["", "", HAS_EXTENDED_REGISTERS.name, "upstreamConfig"])),
 ]);
 
 const ERRORS: string[] = ["protocol", "overflow", "endOfChain", "response", "crc", "serr"];
 /** At the host's offsets. The slave has them a dword later. */
 const EXTENDED_REGISTERS: Register[] = [
-  new Register("errorControl", 0x12, 16, [
-    set("flood", 0, ERRORS.slice(0, 2)),
-    set("fatal", 2, ERRORS),
-    set("nonFatal", 10, ERRORS),
-    set("flags", 8, ["chainFailed", "responseError"]),
+  new Register("errorControl", 0x12, 16, RW_ANY, [
+    set("flood", 0, ERRORS.slice(0, 2)).namingMembers(),
+    set("fatal", 2, ERRORS).namingMembers(),
+    set("nonFatal", 10, ERRORS).namingMembers(),
+    flags([flag("chainFailed", 8).is(RO_STATE), flag("responseError", 9).is(RW1CS)]),
   ]),
-  new Register("memoryUpper", 0x14, 16, [hexadecimal("base", 0, 7), hexadecimal("limit", 8, 15)]),
+  new Register("memoryUpper", 0x14, 16, RW, [hexadecimal("base", 0, 7), hexadecimal("limit", 8, 15)]),
 ];
-const SLAVE_BUS = decimalRegister("bus", 0x1a, 8);
+const SLAVE_BUS = decimalRegister("bus", 0x1a, 8, RW);
 
 const DROP = flag("dropOnUninitialized", 12);
-const SLAVE_COMMAND = new Register("command", 0x02, 16, [
+const SLAVE_COMMAND = new Register("command", 0x02, 16, RW, [
   decimal("baseUnitId", 0, 4),
-  decimal("unitCount", 5, 9),
-  flags([flag("masterHost", 10), flag("defaultDirection", 11), DROP]),
+  decimal("unitCount", 5, 9).is(RO),
+  flags([flag("masterHost", 10).is(RO_STATE), flag("defaultDirection", 11), DROP]),
 ]);
-const HOST_COMMAND = new Register("command", 0x02, 16, [
+const HOST_COMMAND = new Register("command", 0x02, 16, RW, [
   decimal("device", 2, 6),
   flags([
-    flag("warmReset", 0),
+    flag("warmReset", 0).is(RW.resetTo(1)),
     flag("doubleEnded", 1),
-    flag("chainSide", 7),
+    flag("chainSide", 7).is(RO_STATE),
     flag("hostHide", 8),
     flag("actAsSlave", 10),
-    flag("endOfChainError", 11),
+    flag("endOfChainError", 11).is(RW1CS),
     DROP,
   ]),
 ]);
@@ -116,7 +117,7 @@ const HOST_COMMAND = new Register("command", 0x02, 16, [
 /** Each link has a dword before the revision's, and one from there on. Returns whether the later registers exist. */
 function showInterface(view: View, command: Register, links: u32): bool {
   const revision = LINK.offset + 4 * links;
-  const isFull = view.read(REVISION, revision) >= FULL_REVISION;
+  const isFull = view.applies(view.read(REVISION, revision) >= FULL_REVISION);
   view.nest(command);
   view.show(REVISION, revision);
   view.sink.beginList("links");
@@ -140,35 +141,38 @@ function showSlave(view: View): void {
 function showHost(view: View): void {
   if (!showInterface(view, HOST_COMMAND, 1)) return;
   view.show(HOST_FEATURES);
-  if (HAS_EXTENDED_REGISTERS.isSet(view.read(HOST_FEATURES))) view.nestAll(EXTENDED_REGISTERS);
+  if (view.applies(HAS_EXTENDED_REGISTERS.isSet(view.read(HOST_FEATURES)))) view.nestAll(EXTENDED_REGISTERS);
 }
 
-const FIXED_ADDRESS = flag("fixed", 1);
-const MSI_MAPPING = new Register("mapping", 0x02, 8, [flag("enabled", 0), FIXED_ADDRESS]);
-const MSI_ADDRESS = new Register("address", 0x04, 64, [aligned("address", 20, 63)]);
+const FIXED_ADDRESS = flag("fixed", 1).is(RO);
+const MSI_MAPPING = new Register("mapping", 0x02, 8, RW_ANY, [flag("enabled", 0), FIXED_ADDRESS]);
+const MSI_ADDRESS = new Register("address", 0x04, 64, RW_ANY, [aligned("address", 20, 63)]);
 
-const SWITCH_PARTITION = hexRegister("partitionMask", 0x04, 32);
-const INTERRUPT_INDEX = decimalRegister("index", 0x02, 8);
-const CLUMPING: Register[] = [hexRegister("clumpingSupported", 0x04, 32), hexRegister("clumpingEnabled", 0x08, 32)];
-const ADDRESS_MAPPING = new Register("mapping", 0x02, 16, [
+const SWITCH_PARTITION = hexRegister("partitionMask", 0x04, 32, RO);
+const INTERRUPT_INDEX = decimalRegister("index", 0x02, 8, RW_ANY);
+const CLUMPING: Register[] = [
+  hexRegister("clumpingSupported", 0x04, 32, RO),
+  hexRegister("clumpingEnabled", 0x08, 32, RW),
+];
+const ADDRESS_MAPPING = new Register("mapping", 0x02, 16, RO, [
   decimal("dmaMappings", 0, 3),
   choice("mapType", 9, 10, ["40-bit", "64-bit"]),
 ]);
-const RETRY_COUNTS = new Register("retries", 0x08, 32, [decimal("link0", 0, 15), decimal("link1", 16, 31)]);
+const RETRY_COUNTS = new Register("retries", 0x08, 32, RW_ANY, [decimal("link0", 0, 15), decimal("link1", 16, 31)]);
 
 export function showHyperTransport(view: View): void {
   const type: Type = TYPE_FIELD.raw(view.read(TYPE));
   view.show(TYPE);
-  if (type < Type.Host) showSlave(view);
-  else if (type < Type.Switch) showHost(view);
-  else if (type === Type.Switch) view.show(SWITCH_PARTITION);
-  else if (type === Type.InterruptDiscovery) view.show(INTERRUPT_INDEX);
-  else if (type === Type.Revision) view.show(REVISION, 0x02);
-  else if (type === Type.Clumping) view.showAll(CLUMPING);
-  else if (type === Type.AddressMapping) view.show(ADDRESS_MAPPING);
-  else if (type === Type.RetryMode) view.nest(RETRY_COUNTS);
-  else if (type === Type.MsiMapping) {
+  if (view.applies(type < Type.Host)) showSlave(view);
+  if (view.applies(type >= Type.Host && type < Type.Switch)) showHost(view);
+  if (view.applies(type === Type.Switch)) view.show(SWITCH_PARTITION);
+  if (view.applies(type === Type.InterruptDiscovery)) view.show(INTERRUPT_INDEX);
+  if (view.applies(type === Type.Revision)) view.show(REVISION, 0x02);
+  if (view.applies(type === Type.Clumping)) view.showAll(CLUMPING);
+  if (view.applies(type === Type.AddressMapping)) view.show(ADDRESS_MAPPING);
+  if (view.applies(type === Type.RetryMode)) view.nest(RETRY_COUNTS);
+  if (view.applies(type === Type.MsiMapping)) {
     view.show(MSI_MAPPING);
-    if (!FIXED_ADDRESS.isSet(view.read(MSI_MAPPING))) view.show(MSI_ADDRESS);
+    if (view.applies(!FIXED_ADDRESS.isSet(view.read(MSI_MAPPING)))) view.show(MSI_ADDRESS);
   }
 }

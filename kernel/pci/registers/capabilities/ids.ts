@@ -2,6 +2,7 @@
 
 export enum CapabilityId {
   PowerManagement = 0x01,
+  ProductData = 0x03,
   Msi = 0x05,
   PciX = 0x07,
   VendorSpecific = 0x09,
@@ -9,10 +10,12 @@ export enum CapabilityId {
   BridgeSubsystem = 0x0d,
   Express = 0x10,
   MsiX = 0x11,
+  AdvancedFeatures = 0x13,
 }
 
 export enum ExtendedId {
   ErrorReporting = 0x01,
+  AccessControl = 0x0d,
   Ari = 0x0e,
   SrIov = 0x10,
 }

@@ -1,7 +1,9 @@
 // PCI-X (ID 0x07). Its status registers mix what a function can do with what has happened, so each is reported as two.
 
+import { RO, RO_STATE, RW_ANY, RW1C } from "../attributes";
+import { choice, decimal, Field, flag, flags, set } from "../field";
 import { isBridgeHeader } from "../header";
-import { choice, decimal, Field, flag, flags, Register, set } from "../register";
+import { Register } from "../register";
 import { View } from "../view";
 
 const SPLIT_TRANSACTIONS: StaticArray<u8> = [1, 2, 3, 4, 8, 12, 16, 32];
@@ -24,36 +26,51 @@ const DISCARDED = flag("splitDiscarded", 18);
 const UNEXPECTED = flag("unexpectedSplit", 19);
 
 const DEVICE: Register[] = [
-  new Register("capabilities", 0x04, 32, [
+  new Register("capabilities", 0x04, 32, RO, [
     decimal("maxReadBytes", 21, 22, readBytes),
     decimal("maxSplitTransactions", 23, 25, splitTransactions),
     decimal("maxCumulativeReadBytes", 26, 28, (raw: u64): u64 => u64(1024) << raw),
     flags(busModes(16).concat([flag("bridge", 20)])),
   ]),
-  new Register("command", 0x02, 16, [
+  new Register("command", 0x02, 16, RW_ANY, [
     decimal("maxReadBytes", 2, 3, readBytes),
     decimal("maxSplitTransactions", 4, 6, splitTransactions),
     set("flags", 0, ["parityRecovery", "relaxedOrdering"]),
   ]),
-  new Register("status", 0x04, 32, ADDRESS.concat([flags([DISCARDED, UNEXPECTED, flag("splitErrorMessage", 29)])])),
+  new Register(
+    "status",
+    0x04,
+    32,
+    RO_STATE,
+    ADDRESS.concat([flags([DISCARDED, UNEXPECTED, flag("splitErrorMessage", 29)]).is(RW1C)]),
+  ),
 ];
 
 const BRIDGE_EVENTS: string[] = [DISCARDED.name, UNEXPECTED.name, "splitOverrun", "splitDelayed"];
 /** In ADQs: blocks of 128 bytes. */
-const SPLIT_CONTROL: Field[] = [decimal("capacityAdqs", 0, 15), decimal("commitmentLimitAdqs", 16, 31)];
+const SPLIT_CONTROL: Field[] = [decimal("capacityAdqs", 0, 15).is(RO), decimal("commitmentLimitAdqs", 16, 31)];
+
+// biome-ignore format: one row for each mode
+const SECONDARY_MODES: string[] = [
+  "conventional", "66MHz", "100MHz", "133MHz",
+  "", "66MHz ECC", "100MHz ECC", "133MHz ECC",
+  "", "66MHz PCI-X 266", "100MHz PCI-X 266", "133MHz PCI-X 266",
+  "", "66MHz PCI-X 533", "100MHz PCI-X 533", "133MHz PCI-X 533",
+];
 
 const BRIDGE: Register[] = [
-  new Register("capabilities", 0x04, 32, [flags(busModes(16))]),
-  new Register("status", 0x04, 32, ADDRESS.concat([set("flags", 18, BRIDGE_EVENTS)])),
-  new Register("secondaryCapabilities", 0x02, 16, [flags(busModes(0))]),
-  new Register("secondaryStatus", 0x02, 16, [
-    choice("clock", 6, 8, ["conventional", "66MHz", "100MHz", "133MHz"]),
-    set("flags", 2, BRIDGE_EVENTS),
+  new Register("capabilities", 0x04, 32, RO, [flags(busModes(16))]),
+  new Register("status", 0x04, 32, RO_STATE, ADDRESS.concat([set("flags", 18, BRIDGE_EVENTS).is(RW1C)])),
+  new Register("secondaryCapabilities", 0x02, 16, RO, [flags(busModes(0))]),
+  new Register("secondaryStatus", 0x02, 16, RO_STATE, [
+    choice("clock", 6, 9, SECONDARY_MODES),
+    set("flags", 2, BRIDGE_EVENTS).is(RW1C),
   ]),
-  new Register("upstream", 0x08, 32, SPLIT_CONTROL),
-  new Register("downstream", 0x0c, 32, SPLIT_CONTROL),
+  new Register("upstream", 0x08, 32, RW_ANY, SPLIT_CONTROL),
+  new Register("downstream", 0x0c, 32, RW_ANY, SPLIT_CONTROL),
 ];
 
 export function showPciX(view: View): void {
-  view.nestAll(isBridgeHeader(view) ? BRIDGE : DEVICE);
+  if (view.applies(!isBridgeHeader(view))) view.nestAll(DEVICE);
+  if (view.applies(isBridgeHeader(view))) view.nestAll(BRIDGE);
 }

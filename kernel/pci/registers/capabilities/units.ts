@@ -1,7 +1,7 @@
 // Encodings that several capabilities share.
 
 import { hex } from "../../../util/hex";
-import { RESERVED } from "../register";
+import { RESERVED } from "../field";
 
 /** Upper bounds. The last encoding of each stands for anything longer, or for no limit. */
 export const L0S_LATENCIES: string[] = ["<64ns", "<128ns", "<256ns", "<512ns", "<1us", "<2us", "<4us", "unlimited"];

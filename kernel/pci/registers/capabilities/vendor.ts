@@ -1,11 +1,13 @@
 // Vendor-specific capabilities (ID 0x09), with the layouts of virtio and of QEMU's bridges, and the headers of the two
 // extended kinds (extended IDs 0x0b and 0x23).
 
+import { RO } from "../attributes";
+import { choice, decimal, hexadecimal } from "../field";
 import { ID_OFFSET, isBridgeHeader } from "../header";
-import { choice, decimal, decimalRegister, hexadecimal, hexRegister, Register } from "../register";
+import { decimalRegister, hexRegister, Register } from "../register";
 import { View } from "../view";
 
-export const VENDOR_LENGTH = decimalRegister("length", 0x02, 8);
+export const VENDOR_LENGTH = decimalRegister("length", 0x02, 8, RO);
 
 export const VIRTIO_VENDOR: u32 = 0x1af4;
 
@@ -17,32 +19,32 @@ export enum VirtioStructure {
   Vendor = 9,
 }
 
-export const VIRTIO_TYPE = new Register("type", 0x03, 8, [
+export const VIRTIO_TYPE = new Register("type", 0x03, 8, RO, [
   choice("type", 0, 7, ["", "common", "notify", "isr", "device", "pciConfig", "", "", "sharedMemory", "vendor"]),
 ]);
-export const VIRTIO_BAR = decimalRegister("bar", 0x04, 8);
-export const VIRTIO_OFFSET = hexRegister("offset", 0x08, 32);
-export const VIRTIO_SIZE = hexRegister("size", 0x0c, 32);
-export const VIRTIO_NOTIFY_MULTIPLIER = decimalRegister("notifyMultiplier", 0x10, 32);
+export const VIRTIO_BAR = decimalRegister("bar", 0x04, 8, RO);
+export const VIRTIO_OFFSET = hexRegister("offset", 0x08, 32, RO);
+export const VIRTIO_SIZE = hexRegister("size", 0x0c, 32, RO);
+export const VIRTIO_NOTIFY_MULTIPLIER = decimalRegister("notifyMultiplier", 0x10, 32, RO);
 
 // QEMU's bridges say how much room to leave for hot-plugging. A register of all ones gives no hint.
 export const QEMU_VENDOR: u32 = 0x1b36;
 export const QEMU_RESOURCE_RESERVE: u32 = 1;
-export const QEMU_TYPE = new Register("type", 0x03, 8, [choice("type", 0, 7, ["", "resourceReserve"])]);
-export const RESERVE_BUSES = hexRegister("buses", 0x04, 32);
-export const RESERVE_IO = hexRegister("io", 0x08, 64);
-export const RESERVE_MEMORY = hexRegister("memory", 0x10, 32);
-export const RESERVE_PREFETCHABLE_32 = hexRegister("prefetchable32", 0x14, 32);
-export const RESERVE_PREFETCHABLE_64 = hexRegister("prefetchable64", 0x18, 64);
+export const QEMU_TYPE = new Register("type", 0x03, 8, RO, [choice("type", 0, 7, ["", "resourceReserve"])]);
+export const RESERVE_BUSES = hexRegister("buses", 0x04, 32, RO);
+export const RESERVE_IO = hexRegister("io", 0x08, 64, RO);
+export const RESERVE_MEMORY = hexRegister("memory", 0x10, 32, RO);
+export const RESERVE_PREFETCHABLE_32 = hexRegister("prefetchable32", 0x14, 32, RO);
+export const RESERVE_PREFETCHABLE_64 = hexRegister("prefetchable64", 0x18, 64, RO);
 
 const FIRST_VIRTIO_DEVICE: u32 = 0x1000;
 const LAST_VIRTIO_DEVICE: u32 = 0x107f;
 const SHORTEST_VIRTIO_LENGTH: u64 = 8;
 const VIRTIO_LENGTH: u64 = 16;
-const VIRTIO_ID = decimalRegister("id", 0x05, 8);
-const VIRTIO_VENDOR_ID = hexRegister("vendorId", 0x04, 16);
+const VIRTIO_ID = decimalRegister("id", 0x05, 8, RO);
+const VIRTIO_VENDOR_ID = hexRegister("vendorId", 0x04, 16, RO);
 /** The upper halves of a shared memory region's offset and size. */
-const VIRTIO_UPPER = hexRegister("upper", 0x10, 64);
+const VIRTIO_UPPER = hexRegister("upper", 0x10, 64, RO);
 
 export const RESERVE_LENGTH: u64 = 32;
 const RESERVES: Register[] = [
@@ -54,6 +56,8 @@ const RESERVES: Register[] = [
 ];
 
 function showSharedMemory(view: View): void {
+  view.mention(VIRTIO_OFFSET);
+  view.mention(VIRTIO_SIZE);
   const upper = view.read(VIRTIO_UPPER);
   view.sink.beginGroup("region", false);
   view.sink.hexadecimal(VIRTIO_OFFSET.name, view.read(VIRTIO_OFFSET) | (upper << 32));
@@ -65,10 +69,10 @@ function showSharedMemory(view: View): void {
 function showVirtio(view: View, length: u64): void {
   const type = u32(view.read(VIRTIO_TYPE));
   view.show(VIRTIO_TYPE);
-  if (type === VirtioStructure.Vendor) view.show(VIRTIO_VENDOR_ID);
-  if (type === VirtioStructure.Vendor || length < VIRTIO_LENGTH) return;
+  if (view.applies(type === VirtioStructure.Vendor)) view.show(VIRTIO_VENDOR_ID);
+  if (!view.applies(type !== VirtioStructure.Vendor && length >= VIRTIO_LENGTH)) return;
   view.show(VIRTIO_BAR);
-  if (type === VirtioStructure.SharedMemory) view.show(VIRTIO_ID);
+  if (view.applies(type === VirtioStructure.SharedMemory)) view.show(VIRTIO_ID);
   if (type === VirtioStructure.SharedMemory && length >= VIRTIO_LENGTH + 8) {
     if (view.has(VIRTIO_UPPER)) showSharedMemory(view);
     else view.sink.notCaptured("region");
@@ -76,13 +80,14 @@ function showVirtio(view: View, length: u64): void {
   }
   view.show(VIRTIO_OFFSET);
   view.show(VIRTIO_SIZE);
-  if (type === VirtioStructure.Notify && length >= VIRTIO_LENGTH + 4) view.show(VIRTIO_NOTIFY_MULTIPLIER);
+  if (view.applies(type === VirtioStructure.Notify && length >= VIRTIO_LENGTH + 4)) view.show(VIRTIO_NOTIFY_MULTIPLIER);
 }
 
 function showReserves(view: View): void {
   view.show(QEMU_TYPE);
   for (let i = 0; i < RESERVES.length; i++) {
     if (view.read(RESERVES[i]) !== RESERVES[i].fields[0].mask) view.show(RESERVES[i]);
+    else view.mention(RESERVES[i]);
   }
 }
 
@@ -92,15 +97,16 @@ export function showVendorSpecific(view: View): void {
   const length = view.read(VENDOR_LENGTH);
   view.show(VENDOR_LENGTH);
   const isVirtio = vendor === VIRTIO_VENDOR && device >= FIRST_VIRTIO_DEVICE && device <= LAST_VIRTIO_DEVICE;
-  if (isVirtio && length >= SHORTEST_VIRTIO_LENGTH) showVirtio(view, length);
+  if (view.applies(isVirtio && length >= SHORTEST_VIRTIO_LENGTH)) showVirtio(view, length);
   const isQemuBridge = vendor === QEMU_VENDOR && isBridgeHeader(view);
-  if (isQemuBridge && length >= RESERVE_LENGTH && view.read(QEMU_TYPE) === QEMU_RESOURCE_RESERVE) showReserves(view);
+  if (view.applies(isQemuBridge && length >= RESERVE_LENGTH && view.read(QEMU_TYPE) === QEMU_RESOURCE_RESERVE))
+    showReserves(view);
 }
 
 const REVISION = decimal("revision", 16, 19);
 const LENGTH = decimal("length", 20, 31);
-const EXTENDED_HEADER = new Register("header", 0x04, 32, [hexadecimal("id", 0, 15), REVISION, LENGTH]);
-const DESIGNATED_HEADER = new Register("header", 0x04, 64, [
+const EXTENDED_HEADER = new Register("header", 0x04, 32, RO, [hexadecimal("id", 0, 15), REVISION, LENGTH]);
+const DESIGNATED_HEADER = new Register("header", 0x04, 64, RO, [
   hexadecimal("vendorId", 0, 15),
   hexadecimal("id", 32, 47),
   REVISION,
