@@ -1,7 +1,7 @@
 ; The interrupt table. An exception panics. Any other vector only ends the halt in waitForInterrupt, which
 ; returns it to wasm: handlers are ordinary calls there, and wasm is never re-entered.
 
-global load_interrupt_table, w2c_cpu_waitForInterrupt, w2c_cpu_ignoreNmi
+global load_interrupt_table, w2c_cpu_takeInterrupt, w2c_cpu_waitForInterrupt, w2c_cpu_ignoreNmi
 extern shim_exception
 
 VECTORS           equ 256
@@ -35,6 +35,13 @@ load_interrupt_table:
 
 w2c_cpu_ignoreNmi:
     mov byte [ignores_nmi], 1
+    ret
+
+w2c_cpu_takeInterrupt:
+    xor eax, eax
+    sti
+    nop
+    cli
     ret
 
 w2c_cpu_waitForInterrupt:

@@ -102,6 +102,7 @@ uint64_t IMPORT(boot, builtInOptions) { return (uintptr_t)built_in_options; }
 uint64_t IMPORT(boot, nameTable) { return name_table_end - name_table ? (uintptr_t)name_table : 0; }
 uint64_t IMPORT(boot, dmaPoolBase) { return dma_pool; }
 uint32_t IMPORT(boot, dmaPoolSize) { return DMA_POOL_SIZE; }
+uint64_t IMPORT(boot, linearMemoryBase) { return (uintptr_t)module.w2c_memory.data; }
 
 static void run_module(void) {
   wasm2c_tspci_instantiate(&module, NULL, NULL, NULL, NULL, NULL);

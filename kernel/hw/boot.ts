@@ -13,3 +13,6 @@ export declare function nameTable(): u64;
 /** Low RAM outside linear memory, set aside for devices to read and write. */
 export declare function dmaPoolBase(): u64;
 export declare function dmaPoolSize(): u32;
+
+/** Where address 0 of linear memory lies. It never moves, and the rest follows without a gap. */
+export declare function linearMemoryBase(): u64;

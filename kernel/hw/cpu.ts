@@ -16,6 +16,9 @@ export declare function timestamp(): u64;
  */
 export declare function waitForInterrupt(): u32;
 
+/** The same without the halt: 0 if no interrupt is waiting. */
+export declare function takeInterrupt(): u32;
+
 /** From now on an NMI is passed over. Until then it is a panic. */
 export declare function ignoreNmi(): void;
 

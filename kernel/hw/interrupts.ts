@@ -1,6 +1,6 @@
-// Hands out vectors, and runs their handlers. A handler runs only inside `idle`, never in the midst of other code.
+// Hands out vectors, and runs their handlers. A handler runs only where this file is asked to, never in the midst of other code.
 
-import { waitForInterrupt } from "./cpu";
+import { takeInterrupt, waitForInterrupt } from "./cpu";
 import {
   armWakeUp,
   endAtLocalApic,
@@ -69,7 +69,19 @@ export function onNextTick(listener: () => void): void {
 export function idle(microseconds: u32 = 0): void {
   startInterrupts();
   if (usesLocalApic) armWakeUp(min(microseconds, LONGEST_HALT_MICROSECONDS));
-  const vector = waitForInterrupt();
+  handle(waitForInterrupt());
+}
+
+/** Handles what has arrived already. Two messages for one vector count as one unless this or `idle` comes between. */
+export function takeInterrupts(): void {
+  for (let taken: i32 = 0; started && taken < owners.length; taken++) {
+    const vector = takeInterrupt();
+    if (vector === 0) return;
+    handle(vector);
+  }
+}
+
+function handle(vector: u32): void {
   const irq = vector - PIC_FIRST_VECTOR;
   const fromPic = irq < PIC_INPUTS;
   if (fromPic ? !acceptFromPic(irq) : vector === SPURIOUS_VECTOR) return;

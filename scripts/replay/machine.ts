@@ -130,6 +130,7 @@ export class SimulatedMachine {
         nameTable: () => BigInt(hasNames ? NAME_TABLE : 0),
         dmaPoolBase: () => 0n,
         dmaPoolSize: () => 0,
+        linearMemoryBase: () => 0n,
       },
       cpu: {
         cpuid: (leaf: number, register: number) => cpu.cpuid(leaf >>> 0, register),
@@ -137,6 +138,7 @@ export class SimulatedMachine {
         writeMsr: (index: number, value: bigint) => cpu.writeMsr(index, value),
         timestamp: () => 0n,
         waitForInterrupt: () => cpu.waitForInterrupt(),
+        takeInterrupt: () => 0,
         ignoreNmi: () => {},
         halt: () => {
           throw new Halted();
