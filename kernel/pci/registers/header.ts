@@ -22,6 +22,7 @@ export const INTERRUPT_PIN_OFFSET: u32 = 0x3d;
 export const IO_SPACE: u32 = 1 << 0;
 export const MEMORY_SPACE: u32 = 1 << 1;
 export const BUS_MASTER: u32 = 1 << 2;
+export const SERR_ENABLE: u32 = 1 << 8;
 export const INTERRUPT_DISABLE: u32 = 1 << 10;
 export const DECODE: u32 = IO_SPACE | MEMORY_SPACE;
 
@@ -35,7 +36,7 @@ export const COMMAND = new Register("command", 0x04, 16, RW, [
     flag("vgaPaletteSnoop", 5),
     flag("parityResponse", 6),
     flag("stepping", 7),
-    flag("serr", 8),
+    flag("serr", ctz(SERR_ENABLE)),
     flag("fastBackToBack", 9),
     flag("interruptDisable", ctz(INTERRUPT_DISABLE)),
   ]),
@@ -86,7 +87,7 @@ export const VGA_ENABLE = flag("vga", 3);
 export const VGA_16_BIT = flag("vga16", 4);
 export const DISCARD_TIMER_STATUS = flag("discardTimerStatus", 10).is(RW1C);
 const PARITY_RESPONSE = flag("parityResponse", 0);
-const SERR = flag("serr", 1);
+export const SERR = flag("serr", 1);
 const MASTER_ABORT_MODE = flag("masterAbortMode", 5);
 export const SECONDARY_RESET = flag("secondaryReset", 6);
 

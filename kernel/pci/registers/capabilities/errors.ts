@@ -91,6 +91,7 @@ const CAPABILITIES_AND_CONTROL: Register[] = [
   ]),
 ];
 
+export const HEADER_LOG_OFFSET: u32 = 0x1c;
 const HEADER_LOG = new Register("headerLog", 0, 64, ROS, [hexadecimal("dword0", 0, 31), hexadecimal("dword1", 32, 63)]);
 const HEADER_LOG_END = new Register("headerLog", 8, 64, ROS, [
   hexadecimal("dword2", 0, 31),
@@ -114,34 +115,38 @@ export function showHeaderLog(view: View, offset: u32): void {
   view.sink.endGroup(true);
 }
 
-const CORRECTABLE_RECEIVED = flag("correctable", 0);
-const UNCORRECTABLE_RECEIVED = flag("uncorrectable", 2);
+export const ROOT_REPORTING = set("reporting", 0, ["correctable", "nonFatal", "fatal"]);
+export const ROOT_COMMAND = new Register("rootCommand", 0x2c, 32, RW, [ROOT_REPORTING]);
 
-const ROOT_REGISTERS: Register[] = [
-  new Register("rootCommand", 0x2c, 32, RW, [set("reporting", 0, ["correctable", "nonFatal", "fatal"])]),
-  // With Error Source Identification, which follows it.
-  new Register("rootStatus", 0x30, 64, ROS, [
-    flags(
-      [
-        CORRECTABLE_RECEIVED,
-        flag("multipleCorrectable", 1),
-        UNCORRECTABLE_RECEIVED,
-        flag("multipleUncorrectable", 3),
-        flag("firstFatal", 4),
-        flag("nonFatal", 5),
-        flag("fatal", 6),
-      ],
-      "received",
-    ).is(RW1CS),
-    decimal("interruptMessage", 27, 31).is(RO_STATE),
-    hexadecimal("correctableSourceId", 32, 47).when(CORRECTABLE_RECEIVED),
-    hexadecimal("uncorrectableSourceId", 48, 63).when(UNCORRECTABLE_RECEIVED),
-  ]),
-];
+export const CORRECTABLE_RECEIVED = flag("correctable", 0);
+export const UNCORRECTABLE_RECEIVED = flag("uncorrectable", 2);
+export const FIRST_IS_FATAL = flag("firstFatal", 4);
+export const ERROR_MESSAGE = decimal("interruptMessage", 27, 31).is(RO_STATE);
+export const CORRECTABLE_SOURCE = hexadecimal("correctableSourceId", 32, 47).when(CORRECTABLE_RECEIVED);
+export const UNCORRECTABLE_SOURCE = hexadecimal("uncorrectableSourceId", 48, 63).when(UNCORRECTABLE_RECEIVED);
+/** With Error Source Identification, which follows it. */
+export const ROOT_ERROR_STATUS = new Register("rootStatus", 0x30, 64, ROS, [
+  flags(
+    [
+      CORRECTABLE_RECEIVED,
+      flag("multipleCorrectable", 1),
+      UNCORRECTABLE_RECEIVED,
+      flag("multipleUncorrectable", 3),
+      FIRST_IS_FATAL,
+      flag("nonFatal", 5),
+      flag("fatal", 6),
+    ],
+    "received",
+  ).is(RW1CS),
+  ERROR_MESSAGE,
+  CORRECTABLE_SOURCE,
+  UNCORRECTABLE_SOURCE,
+]);
+const ROOT_REGISTERS: Register[] = [ROOT_COMMAND, ROOT_ERROR_STATUS];
 
 export function showErrorReporting(view: View): void {
   view.showAll(ERRORS);
   view.nestAll(CAPABILITIES_AND_CONTROL);
-  showHeaderLog(view, 0x1c);
+  showHeaderLog(view, HEADER_LOG_OFFSET);
   if (view.applies(hasRootRegisters(view.portType))) view.nestAll(ROOT_REGISTERS);
 }

@@ -14,9 +14,10 @@ export const L0S_ACCEPTABLE = choice("l0sAcceptableLatency", 6, 8, L0S_LATENCIES
 export const L1_ACCEPTABLE = choice("l1AcceptableLatency", 9, 11, L1_LATENCIES);
 /** The port above sends it. */
 export const CAPTURED_POWER_LIMIT = decimal("slotPowerLimitMw", 18, 27, milliwatts).is(RO_STATE);
+export const PAYLOAD_LIMIT = decimal("maxPayloadBytes", 0, 2, payloadBytes);
 export const FLR_CAPABLE = flag("flr", 28);
 export const DEVICE_CAPABILITIES = new Register("deviceCapabilities", 0x04, 32, RO, [
-  decimal("maxPayloadBytes", 0, 2, payloadBytes),
+  PAYLOAD_LIMIT,
   decimal("phantomFunctions", 3, 4, (bits: u64): u64 => powerOfTwo(bits) - 1),
   L0S_ACCEPTABLE,
   L1_ACCEPTABLE,
@@ -36,6 +37,8 @@ export const DEVICE_CAPABILITIES = new Register("deviceCapabilities", 0x04, 32, 
 ]);
 
 export const DEVICE_ERRORS = set("errors", 0, ["correctable", "nonFatal", "fatal", "unsupportedRequest"]);
+export const PAYLOAD_SETTING = decimal("maxPayloadBytes", 5, 7, payloadBytes);
+export const ERROR_REPORTING = set("reporting", 0, DEVICE_ERRORS.names);
 
 function deviceControl(topBit: Field[], others: Field[]): Register {
   const settings = [
@@ -46,9 +49,9 @@ function deviceControl(topBit: Field[], others: Field[]): Register {
     flag("noSnoop", 11).is(RW.resetTo(1)),
   ];
   const fields = [
-    decimal("maxPayloadBytes", 5, 7, payloadBytes),
+    PAYLOAD_SETTING,
     decimal("maxReadRequestBytes", 12, 14, payloadBytes).is(RW.resetTo(2)),
-    set("reporting", 0, DEVICE_ERRORS.names),
+    ERROR_REPORTING,
     flags(settings.concat(topBit)),
   ];
   return new Register("deviceControl", 0x08, 16, RW, fields.concat(others));
