@@ -11,6 +11,7 @@ import { Run } from "./run/run";
 
 export { declareFunction, declareSegment } from "./pci/config/capture";
 export { aborted, panic } from "./report/panic";
+export { describeWrites, listFields } from "./run/describe";
 export { reserveMemory } from "./util/heap";
 
 function start(options: Options): Run {

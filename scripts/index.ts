@@ -1,16 +1,20 @@
 // The Node API. docs/ci.md shows it in use.
 
 import { type Change, compareReports } from "./diff/compare.ts";
-import { checkSnapshot, reportIn } from "./diff/snapshot.ts";
+import { checkSnapshot } from "./diff/shape.ts";
+import { reportIn } from "./diff/snapshot.ts";
 import { readInput, unpack } from "./host/input.ts";
 import type { Outcome } from "./protocol/log.ts";
 import type { KernelOptions, MachineOptions } from "./protocol/options.ts";
+import type { Registers } from "./protocol/registers.ts";
 import type { Report } from "./protocol/report.ts";
 import { scanInQemu } from "./qemu/scan.ts";
+import { listRegisters } from "./replay/fields.ts";
 import { replayDump } from "./replay/replay.ts";
 
 export type { Change } from "./diff/compare.ts";
 export { TspciError } from "./host/failure.ts";
+export type * from "./protocol/registers.ts";
 export type * from "./protocol/report.ts";
 
 export type ReplayOptions = Omit<KernelOptions, "selftest">;
@@ -55,4 +59,9 @@ export async function load(source: string | Uint8Array): Promise<Report> {
 export function diff(before: Report, after: Report, options: DiffOptions = {}): Change[] {
   const reports = [checkSnapshot(before, "the first report"), checkSnapshot(after, "the second report")] as const;
   return compareReports(...reports, options.exact ?? false);
+}
+
+/** The fields of config space, as `tspci registers PATTERN --json` lists them. */
+export function registers(pattern?: string): Registers {
+  return { schema: 1, fields: listRegisters(pattern) };
 }

@@ -16,6 +16,20 @@ const IDENTITY: [keyof PciFunction, string][] = [
   ["subsystemId", "subsystem ID"],
 ];
 
+/** What a group of fields belongs to. */
+interface Owner {
+  name: string;
+  isState(path: string[]): boolean;
+}
+
+const HEADER: Owner = { name: "header", isState: (path) => isState(null, path) };
+/** Firmware hands out bus numbers and windows. */
+const BRIDGE: Owner = { name: "bridge", isState: (path) => path.length > 0 };
+
+function isGroup(value: unknown): value is Record<string, unknown> {
+  return typeof value === "object" && value !== null && (!Array.isArray(value) || typeof value[0] === "object");
+}
+
 function valueText(value: unknown): string {
   if (value === null || (Array.isArray(value) && value.length === 0)) return "none";
   if (Array.isArray(value)) return value.map(valueText).join(", ");
@@ -41,21 +55,20 @@ class Comparison {
   }
 
   /** What one side lacks or did not capture is unknown, not different: a newer tspci may decode more fields. */
-  value(what: string, before: unknown, after: unknown): void {
+  value(what: string, before: unknown, after: unknown, isSetting: () => boolean = () => false): void {
     if ([before, after].some((side) => side === undefined || side === NOT_CAPTURED)) return;
     const [from, to] = [valueText(before), valueText(after)];
-    if (from !== to) this.differences.push(`${what} changed from ${from} to ${to}`);
+    if (from !== to && (this.exact || !isSetting())) this.differences.push(`${what} changed from ${from} to ${to}`);
   }
 
-  fields(owner: string, path: string[], before: unknown, after: unknown): void {
-    if (!this.exact && isState(owner, path)) return;
-    const isGroup = (side: unknown): side is Record<string, unknown> =>
-      typeof side === "object" && side !== null && (!Array.isArray(side) || typeof side[0] === "object");
+  fields(owner: Owner, path: string[], before: unknown, after: unknown): void {
+    const isSetting = (): boolean => owner.isState(path);
     if (!isGroup(before) || !isGroup(after)) {
-      this.value(`${owner}: ${pathText(path)}`, before, after);
+      this.value(`${owner.name}: ${pathText(path)}`, before, after, isSetting);
       return;
     }
-    if (Array.isArray(before)) this.value(`${owner}: number of ${pathText(path)}`, before.length, after.length);
+    if (Array.isArray(before))
+      this.value(`${owner.name}: number of ${pathText(path)}`, before.length, after.length, isSetting);
     for (const name of Object.keys(before)) this.fields(owner, [...path, name], before[name], after[name]);
   }
 
@@ -88,7 +101,7 @@ class Comparison {
       if (old && current) {
         this.value(`capability ${name}: offset`, `0x${old.offset.toString(16)}`, `0x${offset.toString(16)}`);
         this.value(`capability ${name}: version`, old.version, current.version);
-        this.fields(name, [], old.fields, current.fields);
+        this.fields({ name, isState: (path) => isState(current, path) }, [], old.fields, current.fields);
       } else if (isWhole[old ? 1 : 0]) {
         this.differences.push(`capability ${name} at 0x${offset.toString(16)} ${old ? "is gone" : "was added"}`);
       }
@@ -106,8 +119,8 @@ class Comparison {
       }
     }
     if (before.rom !== undefined && after.rom !== undefined) this.region("ROM", before.rom, after.rom, sized);
-    this.fields("bridge", [], before.bridge, after.bridge);
-    this.fields("header", [], before.header, after.header);
+    this.fields(BRIDGE, [], before.bridge, after.bridge);
+    this.fields(HEADER, [], before.header, after.header);
     if (before.capabilities && after.capabilities) this.capabilities(before.capabilities, after.capabilities, isWhole);
     if (before.interrupt === undefined || after.interrupt === undefined) return;
     this.value("interrupt pin", before.interrupt?.pin ?? null, after.interrupt?.pin ?? null);

@@ -1,8 +1,8 @@
 // Reads `lspci -x` output, out of whatever surrounds it.
 
+import type { DumpedFunction, SizeNote } from "../dump/model.ts";
 import { badInput, type TspciError } from "../host/failure.ts";
 import { toUtf8 } from "../host/input.ts";
-import type { DumpedFunction, SizeNote } from "../dump/model.ts";
 
 interface Section extends DumpedFunction {
   name: string;

@@ -12,6 +12,7 @@ const MULTIBOOT_MAGIC = 0x2badb002;
 const HAS_COMMAND_LINE = 1 << 2;
 const BOOT_INFORMATION = 0x9000;
 const COMMAND_LINE = 0xa000;
+const SCRATCH = 0x10000;
 const NAME_TABLE = 0x100000;
 
 /** In the order of Cause in kernel/report/panic.ts, as V8 words them. */
@@ -28,6 +29,8 @@ type KernelExports = {
   initialize(): void;
   main(): void;
   checkOptions(): void;
+  listFields(): void;
+  describeWrites(address: bigint, length: number): void;
   panic(cause: number, vector: number, instruction: bigint, accessed: bigint): void;
   aborted(message: number, file: number, line: number): void;
   declareSegment(segment: number, ecamBase: bigint, notesBase: bigint): void;
@@ -86,6 +89,18 @@ export class SimulatedMachine {
   /** Like `boot`, but the kernel only reads its options. */
   checkOptions(commandLine: string): Buffer {
     return this.run(this.exports.checkOptions, commandLine);
+  }
+
+  /** For fields.ts, as is the next. */
+  listFields(): Buffer {
+    return this.run(this.exports.listFields, "");
+  }
+
+  describeWrites(config: Uint8Array): Buffer {
+    const scratch = this.memory.ram.subarray(SCRATCH, SCRATCH + 2 * config.length);
+    scratch.set(config);
+    this.exports.describeWrites(BigInt(SCRATCH), config.length);
+    return Buffer.from(scratch);
   }
 
   private run(entry: () => void, commandLine: string): Buffer {

@@ -35,7 +35,7 @@ import {
   RETRAIN_LINK,
   SELECTED_DEEMPHASIS,
 } from "./express-link";
-import { ROOT_REGISTERS, SLOT_CAPABILITIES_2, SLOT_REGISTERS } from "./express-slot";
+import { ROOT_REGISTERS, SLOT_CAPABILITIES_2, SLOT_REGISTERS, SLOT_STATUS } from "./express-slot";
 
 function showDevice(view: View, type: PortType): void {
   let absent: u64 = 0;
@@ -72,6 +72,8 @@ export function showExpress(view: View): void {
   showDevice(view, type);
   if (view.applies(hasLink(type))) showLink(view, type);
   if (hasSlot) view.nestAll(SLOT_REGISTERS);
+  // Without a slot, a port still has Slot Status, to say that something is present.
+  else if (facesDownstream(type)) view.mention(SLOT_STATUS);
   if (view.applies(hasRootRegisters(type))) view.nestAll(ROOT_REGISTERS);
   if (!view.applies(EXPRESS_VERSION.raw(capabilities) >= 2)) return;
   view.nest(DEVICE_CAPABILITIES_2);
