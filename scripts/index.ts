@@ -1,13 +1,13 @@
 // The Node API. docs/ci.md shows it in use.
 
 import { type Change, compareReports } from "./diff/compare.ts";
-import { checkSnapshot } from "./diff/shape.ts";
-import { reportIn } from "./diff/snapshot.ts";
-import { readInput, unpack } from "./host/input.ts";
+import { loadReport } from "./diff/snapshot.ts";
+import { readDump } from "./dump/read.ts";
 import type { Outcome } from "./protocol/log.ts";
 import type { KernelOptions, MachineOptions } from "./protocol/options.ts";
 import type { Registers } from "./protocol/registers.ts";
 import type { Report } from "./protocol/report.ts";
+import { checkSnapshot } from "./protocol/shape.ts";
 import { scanInQemu } from "./qemu/scan.ts";
 import { listRegisters } from "./replay/fields.ts";
 import { replayDump } from "./replay/replay.ts";
@@ -35,9 +35,9 @@ function resultOf({ report, status }: Outcome): Result {
 }
 
 /** A string of one line names a file, since no dump is that short. */
-async function contentsOf(source: string | Uint8Array): Promise<[Buffer, string]> {
+function pathOrBytes(source: string | Uint8Array): string | Uint8Array {
   const isPath = typeof source === "string" && source !== "" && !/[\r\n]/.test(source);
-  return isPath ? [await readInput(source), source] : [await unpack(Buffer.from(source), "the input"), "the input"];
+  return typeof source === "string" && !isPath ? Buffer.from(source) : source;
 }
 
 /** Boots the kernel in QEMU. Rejects with a `TspciError` where the CLI would exit with 2 or 3. */
@@ -45,14 +45,14 @@ export async function scan(options: ScanOptions = {}): Promise<Result> {
   return resultOf(await scanInQemu({ ...options, format: "json" }));
 }
 
-/** Runs the driver on the output of `lspci -xxxx`, given as text, as bytes or by the path of its file. */
+/** Runs the driver on a dump, such as the output of `lspci -xxxx`, given as text, as bytes or by its path. */
 export async function replay(dump: string | Uint8Array, options: ReplayOptions = {}): Promise<Result> {
-  return resultOf(replayDump(...(await contentsOf(dump)), { ...options, format: "json" }));
+  return resultOf(replayDump(await readDump(pathOrBytes(dump)), { ...options, format: "json" }));
 }
 
-/** Reads a JSON snapshot or a dump, given like the dump of `replay`. */
+/** Reads a JSON snapshot, a dump or a serial log, given like the dump of `replay`. */
 export async function load(source: string | Uint8Array): Promise<Report> {
-  return reportIn(...(await contentsOf(source)));
+  return loadReport(pathOrBytes(source));
 }
 
 /** What changed from one report to the other; empty if nothing did. */

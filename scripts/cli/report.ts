@@ -1,7 +1,6 @@
 // What the commands do with a report: print it, draw it, compare it.
 
 import { badInput, Status } from "../host/failure.ts";
-import { nameOf, readInput } from "../host/input.ts";
 import { saveFile } from "../host/output.ts";
 import type { Outcome } from "../protocol/log.ts";
 import type { Report } from "../protocol/report.ts";
@@ -13,11 +12,6 @@ export interface Reporting {
   svg?: string;
   expect?: string;
   exact?: boolean;
-}
-
-export async function loadReport(path: string, request: Request): Promise<Report> {
-  const { reportIn } = await import("../diff/snapshot.ts");
-  return reportIn(await readInput(path), nameOf(path), request);
 }
 
 export function lines(messages: string[]): string {
@@ -47,7 +41,10 @@ export async function report(
   run: (request: Request) => Promise<Outcome>,
 ): Promise<number> {
   if (request.exact && request.expect === undefined) throw badInput("--exact needs --expect");
-  const expected = request.expect === undefined ? undefined : await loadReport(request.expect, request);
+  const expected =
+    request.expect === undefined
+      ? undefined
+      : await (await import("../diff/snapshot.ts")).loadReport(request.expect, request);
   // With --expect the differences take the report's place, unless a format is asked for as well.
   const printsReport = !expected || request.format !== undefined;
   const format = printsReport ? request.format : "json";

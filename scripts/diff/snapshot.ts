@@ -1,28 +1,14 @@
-// Reads what users have stored: JSON snapshots and dumps.
+// The report in what users have stored: a JSON snapshot, a dump, or a serial log with either.
 
-import { badInput, reasonOf } from "../host/failure.ts";
-import { toUtf8 } from "../host/input.ts";
+import { readDump } from "../dump/read.ts";
 import type { KernelOptions } from "../protocol/options.ts";
 import type { Report } from "../protocol/report.ts";
+import { checkSnapshot } from "../protocol/shape.ts";
 import { replayDump } from "../replay/replay.ts";
-import { checkSnapshot } from "./shape.ts";
 
-/** The JSON document in a file, which may be a whole serial log or a Markdown page. */
-function findJson(bytes: Buffer): string | undefined {
-  if (/^\s*[{[]\s*(["{}\]]|$)/.test(bytes.toString("utf8", 0, 4096))) return bytes.toString();
-  const start = bytes.indexOf('{"schema":');
-  return start < 0 ? undefined : bytes.toString("utf8", start).split(/^(?:tspci: end|```)/m, 1)[0];
-}
-
-/** A dump is replayed, narrowed by the selectors in `options`. */
-export function reportIn(input: Buffer, name: string, { slot, id }: KernelOptions = {}): Report {
-  const json = findJson(toUtf8(input));
-  if (json === undefined) return JSON.parse(replayDump(input, name, { slot, id, format: "json" }).report.toString());
-  let value: unknown;
-  try {
-    value = JSON.parse(json);
-  } catch (error) {
-    throw badInput(`${name} is not valid JSON: ${reasonOf(error)}`);
-  }
-  return checkSnapshot(value, name);
+/** `source` is as for `readDump`. A dump is replayed, narrowed by the selectors in `options`. */
+export async function loadReport(source: string | Uint8Array, { slot, id }: KernelOptions = {}): Promise<Report> {
+  const dump = await readDump(source);
+  if (dump.json !== undefined) return checkSnapshot(dump.json, dump.name);
+  return JSON.parse(replayDump(dump, { slot, id, format: "json" }).report.toString());
 }

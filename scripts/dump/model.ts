@@ -22,3 +22,14 @@ export interface DumpedFunction {
   probes?: Map<number, number>;
   notes?: SizeNote[];
 }
+
+export interface Dump {
+  /** Stands for the input in messages. */
+  name: string;
+  /** In order of address. Empty only if there is `json`. */
+  functions: DumpedFunction[];
+  /** The JSON document, where the input is a snapshot or holds one. */
+  json?: unknown;
+  /** The kernel's status, where the input is its serial log. */
+  status?: number;
+}

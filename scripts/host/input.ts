@@ -1,11 +1,14 @@
 // Reads users' files, in whatever encoding their shell or editor chose.
 
-import { createReadStream, fstatSync, readFileSync, type Stats, statSync } from "node:fs";
+import { closeSync, createReadStream, fstatSync, openSync, readSync, statSync } from "node:fs";
 import { badInput, reasonOf, TspciError } from "./failure.ts";
 
 const MAX_INPUT = 256 * 2 ** 20;
+const CHUNK_BYTES = 2 ** 18;
+/** With the method, deflate. */
+const GZIP_SIGNATURE = Buffer.from([0x1f, 0x8b, 0x08]);
 
-export function checkSize(bytes: number, name: string): void {
+function checkSize(bytes: number, name: string): void {
   if (bytes > MAX_INPUT) throw badInput(`${name} is larger than 256 MiB, which is the limit`);
 }
 
@@ -13,41 +16,79 @@ export function nameOf(path: string): string {
   return path === "-" ? "standard input" : path;
 }
 
-async function readStream(stream: AsyncIterable<Buffer>, name: string): Promise<Buffer> {
-  const chunks: Buffer[] = [];
+type Chunks = AsyncIterable<Buffer> | Iterable<Buffer>;
+
+/** Gives a system's errors the file's name, and status 2. */
+export async function reading<Result>(path: string, work: () => Promise<Result>): Promise<Result> {
+  try {
+    return await work();
+  } catch (error) {
+    const isSystems = error instanceof Error && "syscall" in error;
+    throw isSystems ? badInput(`cannot read ${nameOf(path)}: ${reasonOf(error)}`) : error;
+  }
+}
+
+function* fileChunks(path: string): Generator<Buffer> {
+  const file = path === "-" ? 0 : openSync(path, "r");
+  const chunk = Buffer.allocUnsafe(CHUNK_BYTES);
+  try {
+    for (let length = readSync(file, chunk); length > 0; length = readSync(file, chunk))
+      yield chunk.subarray(0, length);
+  } finally {
+    if (path !== "-") closeSync(file);
+  }
+}
+
+async function* limited(chunks: Chunks, name: string): AsyncGenerator<Buffer> {
   let length = 0;
-  for await (const chunk of stream) {
+  for await (const chunk of chunks) {
     length += chunk.length;
     checkSize(length, name);
-    chunks.push(chunk);
+    yield chunk;
   }
-  return Buffer.concat(chunks);
+}
+
+async function joined(chunks: Chunks): Promise<Buffer> {
+  const copies: Buffer[] = [];
+  for await (const chunk of chunks) copies.push(Buffer.from(chunk));
+  return Buffer.concat(copies);
 }
 
 /** Takes off gzip's packing, where there is one. The limit holds for what comes out, too. */
-export async function unpack(bytes: Buffer, name: string): Promise<Buffer> {
-  checkSize(bytes.length, name);
-  if (bytes[0] !== 0x1f || bytes[1] !== 0x8b) return bytes;
-  const { createGunzip } = await import("node:zlib");
-  try {
-    return await readStream(createGunzip({ chunkSize: 2 ** 18 }).end(bytes), `${name}, unpacked,`);
-  } catch (error) {
-    throw error instanceof TspciError ? error : badInput(`${name} is a damaged gzip file: ${reasonOf(error)}`);
+async function* unpacked(chunks: Chunks, name: string): AsyncGenerator<Buffer> {
+  const source = limited(chunks, name);
+  for await (const chunk of source) {
+    if (chunk.length === 0 || !GZIP_SIGNATURE.subarray(0, chunk.length).equals(chunk.subarray(0, 3))) {
+      yield chunk;
+      yield* source;
+      return;
+    }
+    const packed = Buffer.concat([Buffer.from(chunk), await joined(source)]);
+    const { createGunzip } = await import("node:zlib");
+    try {
+      yield* limited(createGunzip({ chunkSize: CHUNK_BYTES }).end(packed), `${name}, unpacked,`);
+    } catch (error) {
+      throw error instanceof TspciError ? error : badInput(`${name} is a damaged gzip file: ${reasonOf(error)}`);
+    }
   }
 }
 
-/** `-` is standard input. A gzip file is unpacked. */
-export async function readInput(path: string): Promise<Buffer> {
+export function unpack(bytes: Buffer, name: string): Promise<Buffer> {
+  return joined(unpacked([bytes], name));
+}
+
+/** `-` is standard input. A gzip file is unpacked. Each chunk lasts until the next one is asked for. */
+export function chunksOf(path: string): AsyncIterable<Buffer> {
   const name = nameOf(path);
-  try {
-    const stats: Stats = path === "-" ? fstatSync(0) : statSync(path);
-    if (stats.isDirectory()) throw badInput(`${name} is a folder, not a file`);
-    checkSize(stats.size, name);
-    if (stats.isFile()) return await unpack(readFileSync(path === "-" ? 0 : path), name);
-    return await unpack(await readStream(path === "-" ? process.stdin : createReadStream(path), name), name);
-  } catch (error) {
-    throw error instanceof TspciError ? error : badInput(`cannot read ${name}: ${reasonOf(error)}`);
-  }
+  const stats = path === "-" ? fstatSync(0) : statSync(path);
+  if (stats.isDirectory()) throw badInput(`${name} is a folder, not a file`);
+  checkSize(stats.size, name);
+  if (stats.isFile()) return unpacked(fileChunks(path), name);
+  return unpacked(path === "-" ? process.stdin : createReadStream(path), name);
+}
+
+export function readInput(path: string): Promise<Buffer> {
+  return reading(path, () => joined(chunksOf(path)));
 }
 
 /** Without a byte order mark, UTF-16 shows itself by the zero bytes of its ASCII characters. */
@@ -59,6 +100,10 @@ function byteOrderOf(bytes: Buffer): "little" | "big" | undefined {
   for (let i = 0; i < sample.length; i++) if (sample[i] === 0) zeros[i % 2]++;
   if (Math.abs(zeros[0] - zeros[1]) <= sample.length / 4) return undefined;
   return zeros[1] > zeros[0] ? "little" : "big";
+}
+
+export function isUtf16(bytes: Buffer): boolean {
+  return byteOrderOf(bytes) !== undefined;
 }
 
 /** UTF-8 without a byte order mark. */

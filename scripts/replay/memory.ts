@@ -19,6 +19,8 @@ export interface EcamWindow {
 export class PhysicalMemory {
   readonly ram: Buffer;
   readonly windows: EcamWindow[] = [];
+  /** The dump does not say where its one function is. */
+  isAddressAssumed: boolean = false;
   private readonly bus: SimulatedBus;
   private readonly ports: Ports;
   private readonly declaredSegments: number[] = [];
@@ -38,6 +40,7 @@ export class PhysicalMemory {
     if (address + size <= this.ram.length) return this.ram.readUIntLE(address, size);
     const [segment, at] = this.locate(address);
     if (at < WINDOW_SIZE) return this.bus.read(segment, at >>> 12, at & 0xfff, size, this.ports.now);
+    if ((at & 0xfff) === 4) return Number(this.isAddressAssumed);
     const func = this.bus.find(segment, (at - WINDOW_SIZE) >>> 12);
     return (at & 0xfff) === 0 ? (func?.bytes.length ?? 0) : Number(func?.probes?.has(at & 0xfff) ?? false);
   }

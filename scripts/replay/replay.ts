@@ -1,26 +1,39 @@
+import type { Dump } from "../dump/model.ts";
 import { badInput } from "../host/failure.ts";
-import { checkSize } from "../host/input.ts";
 import { type Outcome, readLog } from "../protocol/log.ts";
 import { commandLine, type KernelOptions, type OutputOptions } from "../protocol/options.ts";
+import { checkSnapshot } from "../protocol/shape.ts";
 import { SimulatedBus } from "./bus.ts";
-import { parseDump } from "./dump.ts";
 import { SimulatedFunction } from "./function.ts";
 import { SimulatedMachine } from "./machine.ts";
 import { probesOf } from "./sizes.ts";
 
-/** Runs the driver on a dump. `name` stands for the dump in messages. */
-export function replayDump(input: Buffer, name: string, options: KernelOptions & OutputOptions): Outcome {
-  checkSize(input.length, name);
+/** A report has no bytes to run the driver on. One in a serial log can at least be taken out of it. */
+function loggedReport({ name, json, status }: Dump, words: string): Outcome {
+  const report = checkSnapshot(json, name);
+  if (status === undefined) {
+    const advice = "`tspci diff` and --expect take snapshots, and `tspci scan -x` writes a dump";
+    throw badInput(`${name} is a JSON snapshot, and replay needs a dump of config space; ${advice}`);
+  }
+  if (words !== "format=json") {
+    const advice = "--json alone prints it; for other formats and options, boot with format=dump";
+    throw badInput(`${name} is a log with a JSON report, which has no config space to replay; ${advice}`);
+  }
+  return { status, report: Buffer.from(`${JSON.stringify(report)}\n`) };
+}
+
+/** Runs the driver on a dump. */
+export function replayDump(dump: Dump, options: KernelOptions & OutputOptions): Outcome {
   if (options.selftest) throw badInput("selftest needs devices that work, and a dump has only their config space");
   const words = commandLine(options);
-  const functions = parseDump(input, name).map(
-    (func) => new SimulatedFunction(func.address, func.bytes, probesOf(func)),
-  );
+  if (dump.json !== undefined && dump.functions.length === 0) return loggedReport(dump, words);
+  const functions = dump.functions.map((func) => new SimulatedFunction(func.address, func.bytes, probesOf(func)));
   if (options.scan === "assign" && !functions.some((func) => func.probes?.size)) {
-    throw badInput(`${name} gives no BAR's size, so there is nothing to plan with; \`sudo lspci -vv -xxxx\` does`);
+    throw badInput(`${dump.name} gives no BAR's size, so there is nothing to plan with; \`sudo lspci -vv -xxxx\` does`);
   }
   const bus = new SimulatedBus(functions, options.scan !== undefined);
   const machine = new SimulatedMachine(bus, options.access === "mech2" ? 2 : 1);
+  machine.memory.isAddressAssumed = dump.functions.some((func) => func.isAddressAssumed);
   machine.declareDump();
   return readLog(machine.boot(words));
 }

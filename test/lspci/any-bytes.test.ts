@@ -1,6 +1,7 @@
 // Decoders on bytes that follow no rule, and on capabilities that config space cuts short.
 
 import { expect, test } from "vitest";
+import { parseDump } from "../../scripts/dump/read.ts";
 import { replayDump } from "../../scripts/replay/replay.ts";
 import { dumpOf, functionWith, PORT_TYPES, Random } from "./dumps.ts";
 
@@ -25,7 +26,7 @@ const CONFIGS = [...wildFunctions(new Random(2), false, 0x15), ...wildFunctions(
 const DUMP = Buffer.from(dumpOf(CONFIGS));
 
 test("the JSON has every function, and no key twice", () => {
-  const text = replayDump(DUMP, "the dump", { format: "json" }).report.toString();
+  const text = replayDump(parseDump(DUMP, "the dump"), { format: "json" }).report.toString();
   const report = JSON.parse(text);
   expect(report.functions).toHaveLength(CONFIGS.length);
   expect(text).toContain('"not captured"');
@@ -35,7 +36,7 @@ test("the JSON has every function, and no key twice", () => {
 
 test("decoding writes nothing", () => {
   const writes = (dump: Buffer): number =>
-    JSON.parse(replayDump(dump, "the dump", { format: "json" }).report.toString()).stats.configWrites;
+    JSON.parse(replayDump(parseDump(dump, "the dump"), { format: "json" }).report.toString()).stats.configWrites;
   const bare = CONFIGS.map((config) => Buffer.from(config).fill(0, 0x34, 0x35));
   // The scan itself pauses the memory decode of virtual functions, so SR-IOV is left out.
   const decoded = CONFIGS.map((config, index) => (config[0x100] === 0x10 ? bare[index] : config));
@@ -43,6 +44,6 @@ test("decoding writes nothing", () => {
 });
 
 test("the text report lists every function", () => {
-  const text = replayDump(DUMP, "the dump", { verbose: 2 }).report.toString();
+  const text = replayDump(parseDump(DUMP, "the dump"), { verbose: 2 }).report.toString();
   expect(text.match(/^\w\w:\w\w\.0 .*\[\w{4}:\w{4}\]/gm)).toHaveLength(CONFIGS.length);
 });

@@ -1,7 +1,7 @@
 // Checks that a snapshot has what a comparison relies on. It may leave the rest out, which is then not compared.
 
 import { badInput } from "../host/failure.ts";
-import type { Report } from "../protocol/report.ts";
+import type { Report } from "./report.ts";
 
 const NEWEST_SCHEMA = 1;
 /** Twice as deep as any capability's fields go. */
