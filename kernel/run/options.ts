@@ -20,12 +20,21 @@ const ACCESSES: string[] = ["auto", "port", "ecam", "mech2"];
 const FORMATS: string[] = ["text", "json", "dump", "tree"];
 const LEVELS: string[] = ["0", "1", "2"];
 const IRQ_MODES: string[] = ["none", "pic", "ioapic", "msi"];
-const FLAGS: string[] = ["selftest", "bist", "strict", "numeric", "snapshot"];
+const SHELL_MODES: string[] = ["none", "terminal", "batch"];
+const FLAGS: string[] = ["shared-ram", "selftest", "bist", "strict", "numeric", "snapshot"];
 const VALID =
-  "scan=, access=, format=, verbose=, irq=, selftest, bist, strict, numeric, snapshot, slot=, id=, io=, mem32=, mem64=, vfs=";
+  "scan=, access=, format=, verbose=, irq=, selftest, bist, strict, numeric, snapshot, shell, slot=, id=, io=, mem32=, mem64=, vfs=";
 
 const MAX_BUILT_IN: u32 = 1024;
 const FOUR_GIB: u64 = 0x100000000;
+
+export enum ShellMode {
+  None,
+  /** For a person: a prompt, echo and line editing. */
+  Terminal,
+  /** For a program: a line with the status ends each answer. */
+  Batch,
+}
 
 export class Options {
   scan: Scan = Scan.Recursive;
@@ -38,6 +47,9 @@ export class Options {
   strict: bool = false;
   numeric: bool = false;
   snapshot: bool = false;
+  shell: ShellMode = ShellMode.None;
+  /** The host can read and write the machine's RAM, which is much faster than the UART. */
+  sharedRam: bool = false;
   selector: Selector = new Selector();
   assign: AssignOptions = new AssignOptions();
   /** What is wrong with the first bad option. */
@@ -58,6 +70,8 @@ export class Options {
     else if (name === "strict") this.strict = true;
     else if (name === "numeric") this.numeric = true;
     else if (name === "snapshot") this.snapshot = true;
+    else if (name === "shared-ram") this.sharedRam = true;
+    else if (name === "shell") this.shell = equals < 0 ? ShellMode.Terminal : this.choose(word, value, SHELL_MODES);
     else if (name === "scan") this.scan = this.choose(word, value, SCANS);
     else if (name === "access") this.access = this.choose(word, value, ACCESSES);
     else if (name === "format") this.format = this.choose(word, value, FORMATS);
@@ -118,7 +132,7 @@ function splitWords(line: string): string[] {
 /** How many of the first words are the kernel's file name. QEMU does not quote one that has spaces. */
 function fileNameLength(words: string[]): i32 {
   for (let i = 0; i < words.length; i++) if (words[i].endsWith(".elf")) return i + 1;
-  if (words.length === 0 || words[0].includes("=") || FLAGS.includes(words[0])) return 0;
+  if (words.length === 0 || words[0].includes("=") || FLAGS.includes(words[0]) || words[0] === "shell") return 0;
   return commandLineStartsWithFileName() || words[0].includes("/") ? 1 : 0;
 }
 
