@@ -2,6 +2,7 @@
 
 import { out } from "../hw/output";
 import { Bar, BarKind, PciFunction } from "../pci/model/function";
+import { FIRST_BAR } from "../pci/scan/sizing";
 import { Report } from "./report";
 import { writeHeadline, writeOutcome } from "./words";
 
@@ -18,6 +19,11 @@ function writeProbes(bars: Bar[]): void {
   }
 }
 
+/** Without these lines a replay would take them for BARs of unknown size. */
+function writeConstants(func: PciFunction): void {
+  for (let rest = func.constantRegisters; rest !== 0; rest &= rest - 1) writeProbe(FIRST_BAR + 4 * ctz(rest), 0);
+}
+
 function writeRows(func: PciFunction): void {
   for (let row: u32 = 0; row < func.config.length; row += 16) {
     out.hex(row, 2).text(":");
@@ -31,6 +37,7 @@ export function writeDump(report: Report): void {
     const func = report.functions[i];
     writeHeadline(report, func);
     writeProbes(func.bars);
+    writeConstants(func);
     if (func.rom !== null) writeProbes([func.rom!]);
     writeProbes(func.virtualBars);
     writeRows(func);

@@ -72,7 +72,8 @@ function writeBar(bar: Bar): void {
   json.decimal("index", bar.index);
   json.text("kind", BAR_KINDS[bar.kind]);
   json.flag("prefetchable", bar.prefetchable);
-  hexOrNull("address", bar.address);
+  if (bar.isAssigned) json.hexadecimal("address", bar.address);
+  else json.nothing("address");
   hexOrNull("size", bar.size);
   json.close("}");
 }

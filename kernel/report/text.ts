@@ -40,7 +40,7 @@ function writeBar(bar: Bar): void {
       .text("\tBAR")
       .decimal(bar.index)
       .text(bar.isIo ? ": I/O ports at " : ": memory at ");
-  if (bar.address === 0) out.text("<unassigned>");
+  if (!bar.isAssigned) out.text("<unassigned>");
   else out.hex(bar.address, bar.isIo ? 4 : 8);
   if (isRom) out.text(bar.enabled ? "" : " [disabled]");
   else if (!bar.isIo)

@@ -7,10 +7,14 @@ export interface WriteRule {
   writable?: number;
   /** Write 1 to clear. */
   clearable?: number;
+  /** Of a misaligned BAR: the bits below its size that it holds, and drops while it is probed. Some emulators do that. */
+  stray?: number;
 }
 
 const ALL = 0xffffffff;
 const HEADER_SIZE = 0x40;
+/** What a probe writes, at the least. */
+const PROBED_BITS = 0xfffff800;
 
 export class SimulatedFunction {
   /** segment * 0x10000 + (bus << 8 | device << 3 | function), as the bridges were first numbered. */
@@ -42,10 +46,11 @@ export class SimulatedFunction {
   }
 
   write(offset: number, size: number, value: number, _now: number = 0): void {
-    const { writable = 0, clearable = 0 } = this.ruleAt(offset & ~3);
+    const { writable = 0, clearable = 0, stray = 0 } = this.ruleAt(offset & ~3);
+    const written = (~value & PROBED_BITS) === 0 ? value & ~stray : value;
     for (let i = 0; i < size && offset + i < this.bytes.length; i++) {
       const shift = 8 * ((offset + i) & 3);
-      const byte = value >>> (8 * i);
+      const byte = written >>> (8 * i);
       const kept = this.bytes[offset + i] & ~(writable >>> shift) & ~(byte & (clearable >>> shift));
       this.bytes[offset + i] = kept | (byte & (writable >>> shift));
     }
@@ -90,8 +95,13 @@ export class SimulatedFunction {
     for (const [offset, probe] of [...(this.probes ?? [])].sort(([a], [b]) => a - b)) {
       const value = this.peek(offset, 4);
       const isBar = offset !== upperHalf && offset !== (this.headerType === 0 ? 0x30 : 0x38);
-      rules.set(offset, { writable: isBar ? probe & ~(value & (value & 1 ? 0x3 : 0xf)) : probe });
-      if (isBar && (value & 7) === 4) upperHalf = offset + 4;
+      const flags = isBar ? (value & 1 ? 0x3 : 0xf) : 0;
+      const isWide = isBar && (value & 7) === 4;
+      const addressBits = probe & ~flags & (isBar || offset === upperHalf ? ALL : PROBED_BITS);
+      const belowSize = addressBits !== 0 || (isWide && probe !== 0) ? (addressBits & -addressBits) - 1 : 0;
+      const stray = value & belowSize & ~flags & ~probe;
+      rules.set(offset, { writable: (probe & ~(value & flags)) | stray, stray });
+      if (isWide) upperHalf = offset + 4;
     }
   }
 }

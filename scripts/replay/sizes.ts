@@ -46,21 +46,35 @@ function slotsOf(bytes: Uint8Array): Slot[] {
 /** An unnumbered note is found by its address, or by its position where the host translates addresses. */
 function findSlot(note: SizeNote, notes: SizeNote[], slots: Slot[]): Slot | undefined {
   const alike = slots.filter((slot) => slot.kind === note.kind);
-  if (note.kind === "rom") return note.address === SHADOW_ROM ? undefined : alike[0];
+  if (note.kind === "rom") return note.address === SHADOW_ROM || note.virtual ? undefined : alike[0];
   if (note.index !== undefined) return alike.find((slot) => slot.index === note.index);
-  const used = alike.filter((slot) => slot.address !== 0n || slot.flags !== 0);
+  const isUsed = (slot: Slot) => slot.address !== 0n || slot.flags !== 0;
+  const used = alike.filter(isUsed);
   const peers = notes.filter((other) => other.kind === note.kind);
   const matching = used.filter((slot) => slot.address === note.address);
   if (matching.length === 1 && peers.filter((other) => other.address === note.address).length === 1) return matching[0];
-  return peers.length === used.length ? used[peers.indexOf(note)] : undefined;
+  // A BAR at bus address 0 may look unused.
+  const withGaps = alike.slice(0, alike.findLastIndex(isUsed) + 1);
+  const inOrder = [used, withGaps].find((candidates) => candidates.length === peers.length);
+  if (inOrder) return inOrder[peers.indexOf(note)];
+  const real = peers.filter((other) => !other.virtual);
+  return real.length === used.length ? used[real.indexOf(note)] : undefined;
 }
 
-/** Not so for the legacy ports of an IDE controller, which Linux shows as regions of their own. */
-function describes(note: SizeNote, slot: Slot): boolean {
+function isSizeOf(slot: Slot, size: bigint): boolean {
   const smallest = { io: 4n, memory: 16n, rom: 2048n }[slot.kind];
-  const isSize =
-    (note.size & (note.size - 1n)) === 0n && note.size >= smallest && note.size < 1n << (slot.wide ? 64n : 32n);
-  return isSize && slot.address % note.size === 0n && (slot.address !== 0n || note.address === 0n);
+  return (size & (size - 1n)) === 0n && size >= smallest && size < 1n << (slot.wide ? 64n : 32n);
+}
+
+/**
+ * Linux also has regions that no register stands for, such as those of Enhanced Allocation. `shifts` are what the host
+ * adds to the addresses in this function's other BARs.
+ */
+function describes(note: SizeNote, slot: Slot, shifts: bigint[]): boolean {
+  if (!isSizeOf(slot, note.size)) return false;
+  if (slot.address === note.address) return true;
+  if (slot.address !== 0n) return slot.address % note.size === 0n;
+  return note.virtual === true || shifts.includes(note.address);
 }
 
 /** By offset. Probe lines come before notes, and a register that has neither is left out. */
@@ -68,10 +82,13 @@ export function probesOf({ bytes, probes, notes }: DumpedFunction): Map<number, 
   if ((!probes && !notes) || bytes.length < 0x40) return undefined;
   const known = new Map(probes);
   const slots = slotsOf(bytes);
-  const considered = notes?.filter((note) => !note.virtual).slice(0, slots.length) ?? [];
-  for (const note of considered) {
-    const slot = findSlot(note, considered, slots);
-    if (!slot || known.has(slot.offset) || !describes(note, slot)) continue;
+  // A virtual function's regions are shares of its parent's BARs.
+  const isVirtualFunction = bytes[0] === 0xff && bytes[1] === 0xff;
+  const considered = notes?.filter((note) => !(isVirtualFunction && note.virtual)).slice(0, slots.length) ?? [];
+  const pairs = considered.map((note) => ({ note, slot: findSlot(note, considered, slots) }));
+  const shifts = pairs.flatMap(({ note, slot }) => (slot?.address ? [note.address - slot.address] : []));
+  for (const { note, slot } of pairs) {
+    if (!slot || known.has(slot.offset) || !describes(note, slot, shifts)) continue;
     const mask = BigInt.asUintN(64, -note.size) | BigInt(slot.flags);
     known.set(slot.offset, Number(mask & 0xffffffffn));
     if (slot.wide) known.set(slot.offset + 4, Number(mask >> 32n));

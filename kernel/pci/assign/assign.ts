@@ -1,6 +1,7 @@
 // scan=assign: configures the buses, trusting nothing that firmware has set up.
 
 import { Machine } from "../model/machine";
+import { scanHostedDomains } from "../scan/scan";
 import { findBootDisplay, startDecode, stopDecodeAndSize } from "./decode";
 import { numberBuses } from "./numbering";
 import { planSpace, reportLosers } from "./placement";
@@ -11,7 +12,7 @@ import { writeInterruptLines, writePlans } from "./write";
 export function assign(ranges: AddressRanges, virtualFunctions: u32): Machine {
   const machine = numberBuses(virtualFunctions);
   const display = findBootDisplay(machine);
-  stopDecodeAndSize(machine);
+  stopDecodeAndSize(machine, ranges.fixtures);
 
   const plans = planSpace(machine, ranges, true).concat(planSpace(machine, ranges, false));
   for (let i = 0; i < plans.length; i++) reportLosers(machine, plans[i]);
@@ -20,5 +21,6 @@ export function assign(ranges: AddressRanges, virtualFunctions: u32): Machine {
   writeInterruptLines(machine);
   startDecode(machine, display);
   startVirtualFunctions(machine);
+  scanHostedDomains(machine);
   return machine;
 }

@@ -8,7 +8,9 @@ import {
   DECODE,
   DISCARD_TIMER_STATUS,
   HeaderType,
+  IO_SPACE,
   ISA_ENABLE,
+  MEMORY_SPACE,
   PREFETCH_WINDOW_0,
   PREFETCH_WINDOW_1,
   VGA_16_BIT,
@@ -16,6 +18,7 @@ import {
 } from "../registers/header";
 import { pauseDecode, resumeDecode, sizeBars, spacesOf } from "../scan/bars";
 import { isBelow } from "../scan/bridge";
+import { Fixtures, servesPlatform } from "./fixed";
 
 const VGA_CONTROLLER: u32 = 0x030000;
 const OLD_VGA_CONTROLLER: u32 = 0x000100;
@@ -39,13 +42,24 @@ export function findBootDisplay(machine: Machine): PciFunction | null {
   return first;
 }
 
+/** The decode bits of the spaces in which the function has a BAR that may move. */
+function movableSpaces(func: PciFunction): u32 {
+  let spaces: u32 = 0;
+  for (let i = 0; i < func.bars.length; i++) {
+    if (!func.bars[i].isFixed) spaces |= func.bars[i].isIo ? IO_SPACE : MEMORY_SPACE;
+  }
+  return spaces;
+}
+
 /** Leaves decode off, except for a space in which a function has nothing to move, like the bridge to the serial port. */
-export function stopDecodeAndSize(machine: Machine): void {
+export function stopDecodeAndSize(machine: Machine, fixtures: Fixtures): void {
   for (let i = 0; i < machine.functions.length; i++) {
     const func = machine.functions[i];
+    const isPlatform = servesPlatform(func);
     const paused = pauseDecode(func);
-    if (func.hasHeader) sizeBars(func);
-    if (func.bridge === null) resumeDecode(func, paused & ~spacesOf(func, false));
+    sizeBars(func);
+    fixtures.add(func, isPlatform);
+    if (func.bridge === null) resumeDecode(func, paused & ~movableSpaces(func));
   }
 }
 
@@ -64,7 +78,7 @@ function writeBridgeControl(func: PciFunction, forwardsVga: bool): void {
 export function startDecode(machine: Machine, display: PciFunction | null): void {
   for (let i = machine.functions.length - 1; i >= 0; i--) {
     const func = machine.functions[i];
-    let wanted = func === display ? DECODE : spacesOf(func, false);
+    let wanted = func === display ? DECODE : movableSpaces(func);
     if (func.bridge !== null) {
       writeBridgeControl(func, display !== null && (func === display || isBelow(display, func)));
       wanted = DECODE;

@@ -6,13 +6,13 @@ import { Severity } from "../model/findings";
 import { Machine, RootBus } from "../model/machine";
 import { Priority } from "./plan";
 import { plan } from "./planner";
-import { AddressRanges, Space } from "./ranges";
+import { AddressRanges, Reach, Space } from "./ranges";
 import { Demand, Demands } from "./requests";
 
 /** The demands, other than for spare room, that larger ranges might have met. */
-function planWithin(demands: Demands, ranges: AddressRanges, widened: bool): i32 {
-  const low = ranges.usable(demands.isIo ? Space.Io : Space.Low, demands.roots, widened);
-  plan(demands.top, demands.claims, low, demands.isIo ? [] : ranges.usable(Space.High, demands.roots, widened));
+function planWithin(demands: Demands, ranges: AddressRanges, reach: Reach): i32 {
+  const low = ranges.usable(demands.isIo ? Space.Io : Space.Low, demands.roots, reach);
+  plan(demands.top, demands.claims, low, demands.isIo ? [] : ranges.usable(Space.High, demands.roots, reach));
   let losers = 0;
   for (let i = 0; i < demands.bars.length; i++) {
     const demand = demands.bars[i];
@@ -21,13 +21,19 @@ function planWithin(demands: Demands, ranges: AddressRanges, widened: bool): i32
   return losers;
 }
 
+/** False if the windows, or the given range, leave anything out. */
+function planInWindows(demands: Demands, ranges: AddressRanges): bool {
+  if (planWithin(demands, ranges, Reach.Unlisted) === 0) return true;
+  return !demands.isIo && planWithin(demands, ranges, Reach.Reserved) === 0;
+}
+
 /** Each root within its own _CRS. Null if that leaves anything out. */
 function planEachRoot(roots: RootBus[], ranges: AddressRanges, isIo: bool): Demands[] | null {
   const plans: Demands[] = [];
   for (let i = 0; i < roots.length; i++) {
     if (roots[i].firmware === null) return null;
-    plans.push(new Demands([roots[i]], isIo));
-    if (planWithin(plans[i], ranges, false) > 0) return null;
+    plans.push(new Demands([roots[i]], isIo, ranges.fixtures));
+    if (!planInWindows(plans[i], ranges)) return null;
   }
   return plans;
 }
@@ -39,9 +45,9 @@ export function planSpace(machine: Machine, ranges: AddressRanges, isIo: bool): 
     : ranges.given(Space.Low) !== null || ranges.given(Space.High) !== null;
   const separate = !isGiven && machine.roots.length > 1 ? planEachRoot(machine.roots, ranges, isIo) : null;
   if (separate !== null) return separate;
-  const shared = new Demands(machine.roots, isIo);
+  const shared = new Demands(machine.roots, isIo, ranges.fixtures);
   const hasWindows = machine.roots.some((root: RootBus): bool => root.firmware !== null);
-  if (!hasWindows || planWithin(shared, ranges, false) > 0) planWithin(shared, ranges, true);
+  if (!(hasWindows || isGiven) || !planInWindows(shared, ranges)) planWithin(shared, ranges, Reach.PastRam);
   return [shared];
 }
 

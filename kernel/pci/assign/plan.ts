@@ -1,5 +1,7 @@
 // The planner's input and output: a tree of requests for addresses. Nothing here knows a register.
 
+import { Range } from "../../util/range";
+
 export enum Priority {
   /** A bridge's own BARs: without them its decode stays off, and all behind it is lost. */
   Bridge,
@@ -38,6 +40,8 @@ export class Request {
   ceiling: u64 = 0;
 
   contents: Request[] = [];
+  /** Of a window that stays where it is: its free parts. It asks for nothing itself, so it ends with size 0. */
+  room: Range[] | null = null;
   /** Breaks ties, so that a layout does not depend on the trials before it. */
   serial: i32 = 0;
 

@@ -18,6 +18,19 @@ function comesFirst(a: Request, b: Request): i32 {
   return ragged !== 0 ? ragged : a.serial - b.serial;
 }
 
+/** A fixed window stands at the top with address 0, so the offsets of its contents are their addresses. */
+function fillRoom(window: Request, room: Range[], holes: Holes): bool {
+  holes.refill(room);
+  window.size = 0;
+  for (let i = 0; i < window.contents.length; i++) {
+    const inner = window.contents[i];
+    if (inner.size === 0) continue;
+    inner.address = holes.take(inner.size, inner.alignment, inner.ceiling);
+    if (inner.address === NO_ROOM) return false;
+  }
+  return true;
+}
+
 /** From the leaves up. Leaves each request's `address` as its offset in the window around it. */
 function measure(request: Request, holes: Holes): bool {
   const wanted = request.claim !== null && request.claim!.isLive;
@@ -29,6 +42,7 @@ function measure(request: Request, holes: Holes): bool {
   if (request.size !== 0) request.alignment = max(request.granule, u64(1) << (63 - clz(request.size)));
   const contents = request.contents;
   if (!measureAll(contents, holes)) return false;
+  if (request.room !== null) return fillRoom(request, request.room!, holes);
   if (contents.length > 0) holes.refill(INSIDE_A_WINDOW);
   for (let i = 0; i < contents.length; i++) {
     const inner = contents[i];

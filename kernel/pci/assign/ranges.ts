@@ -10,12 +10,23 @@ import { ecamRegions } from "../config/access";
 import { isReplay } from "../config/capture";
 import { RootBus } from "../model/machine";
 import { acpiNamespace, readRootRanges } from "../scan/acpi";
+import { Fixtures } from "./fixed";
 import { AssignOptions } from "./options";
 
 export enum Space {
   Io,
   Low,
   High,
+}
+
+/** How far a plan may go for addresses. Each step is taken only if the one before leaves something out. */
+export enum Reach {
+  /** The roots' windows or the given range, without anything that the memory map lists. */
+  Unlisted,
+  /** Also the large parts of those that it lists as reserved. */
+  Reserved,
+  /** Also what it leaves free outside the windows. */
+  PastRam,
 }
 
 const FOUR_GIB: u64 = 0x100000000;
@@ -30,17 +41,30 @@ const ASSUMED_RAM_END: u64 = 0x80000000;
 /** Chipsets hide memory for SMM and graphics just above the RAM that they report. */
 const RAM_END_GRANULE: u64 = 0x10000000;
 
+/** A smaller reserved entry is a chipset's own registers. Linux draws the same line. */
+const SMALLEST_RESERVED_WINDOW: u64 = 256 << 10;
+
+/**
+ * UEFI firmware lists the windows that its runtime services use, and boot loaders pass that on as "reserved". Above
+ * 4 GiB a reserved part of a window is rather AMD's HyperTransport hole.
+ */
+function mayBeWindow(region: MemoryRegion, offered: Range[]): bool {
+  if (region.isRam || region.range.size < SMALLEST_RESERVED_WINDOW) return false;
+  for (let i = 0; i < offered.length; i++) if (region.range.contains(offered[i].first, offered[i].last)) return true;
+  return region.range.first < FOUR_GIB;
+}
+
 function rangeText(range: Range): string {
   return `0x${hex(range.first)}-0x${hex(range.last)}`;
 }
 
 export class AddressRanges {
+  fixtures: Fixtures = new Fixtures();
   private map: MemoryRegion[] = memoryMap();
   private takenPorts: Range[] = fixedPorts();
   private takenMemory: Range[] = [];
 
   constructor(private options: AssignOptions) {
-    for (let i = 0; i < this.map.length; i++) this.takenMemory.push(this.map[i].range);
     for (let i = 0; i < ecamRegions.length; i++) this.takenMemory.push(ecamRegions[i].range());
     this.takenMemory.push(new Range(highestPhysicalAddress() + 1, u64.MAX_VALUE));
     const acpi = acpiNamespace();
@@ -71,14 +95,27 @@ export class AddressRanges {
     return space === Space.Io ? this.options.io : space === Space.Low ? this.options.mem32 : this.options.mem64;
   }
 
-  /** The given range, else the windows of these roots' _CRS, and if `widened` also what the memory map leaves free. */
-  usable(space: Space, roots: RootBus[], widened: bool): Range[] {
+  /** The given range, else the windows of these roots' _CRS. A given range is never widened. */
+  usable(space: Space, roots: RootBus[], reach: Reach): Range[] {
     const given = this.given(space);
-    let offered: Range[] = given !== null ? [given] : this.windowsOf(space, roots);
-    if (given === null && widened) offered = offered.concat([this.pastRam(space, offered)]);
-    const usable = without(offered, space === Space.Io ? this.takenPorts : this.takenMemory, BOUNDS[space]);
+    const isIo = space === Space.Io;
+    const windows: Range[] = given !== null ? [given] : this.windowsOf(space, roots);
+    let offered = this.clearOfMap(space, windows, reach !== Reach.Unlisted);
+    if (given === null && reach === Reach.PastRam) {
+      offered = offered.concat(this.clearOfMap(space, [this.pastRam(space, windows)], false));
+    }
+    const taken = this.fixtures.ranges(isIo).concat(isIo ? this.takenPorts : this.takenMemory);
+    const usable = without(offered, taken, BOUNDS[space]);
     // The addresses right below the APICs are the likeliest to be decoded, so they are used first.
     return space === Space.Low ? usable.reverse() : usable;
+  }
+
+  private clearOfMap(space: Space, offered: Range[], takesReserved: bool): Range[] {
+    const listed: Range[] = [];
+    for (let i = 0; space !== Space.Io && i < this.map.length; i++) {
+      if (!takesReserved || !mayBeWindow(this.map[i], offered)) listed.push(this.map[i].range);
+    }
+    return without(offered, listed, BOUNDS[space]);
   }
 
   private windowsOf(space: Space, roots: RootBus[]): Range[] {

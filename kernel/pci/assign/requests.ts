@@ -1,9 +1,11 @@
 // Turns the functions below some root buses into the planner's requests, for I/O or for memory space.
 
+import { without } from "../../util/range";
 import { Bar, PciFunction, Window, WindowKind } from "../model/function";
 import { RootBus } from "../model/machine";
 import { NUMBER_OF_VFS, TOTAL_VFS } from "../registers/capabilities/sriov";
 import { findSrIov } from "../scan/virtual";
+import { Fixtures } from "./fixed";
 import { memoryToReserve, portsToReserve, prefetchableToReserve, wantsPrefetchableBelow4G } from "./hot-plug";
 import { addRequest, barRequest, Claim, Priority, Request, windowRequest } from "./plan";
 import { granuleOf, hasWindow, windowOf } from "./windows";
@@ -59,6 +61,7 @@ export class Demands {
   constructor(
     public roots: RootBus[],
     public isIo: bool,
+    private fixtures: Fixtures,
   ) {
     for (let i = 0; i < roots.length; i++) this.addBus(roots[i].children, null);
   }
@@ -94,7 +97,7 @@ export class Demands {
     const demand = new Demand(func, [], claim);
     for (let i = 0; i < all.length; i++) {
       const bar = all[i];
-      if (bar.isIo !== this.isIo || bar.size === 0) continue;
+      if (bar.isIo !== this.isIo || bar.size === 0 || bar.isFixed) continue;
       const size = bar.size > u64.MAX_VALUE / shares ? u64.MAX_VALUE : bar.size * shares;
       // Under 16 bytes, the lowest bits of an address would read as flags.
       const request = barRequest(claim, size, max<u64>(bar.size, bar.isIo ? 4 : 16), bar.ceiling, bar.prefetchable);
@@ -144,6 +147,7 @@ export class Demands {
 
   private window(branch: Branch, kind: WindowKind): Request | null {
     if (branch.requests[kind] !== null) return branch.requests[kind];
+    if (windowOf(branch.func, kind).isFixed) return this.fixedWindow(branch, kind);
     if (((branch.lacking >> kind) & 1) !== 0 || !hasWindow(branch.func, kind)) {
       branch.lacking |= 1 << kind;
       this.obstacle = branch.func;
@@ -156,6 +160,15 @@ export class Demands {
     if (!this.attach(request, branch.above)) return null;
     branch.requests[kind] = request;
     this.windows.push(new WindowDemand(window, request));
+    return request;
+  }
+
+  private fixedWindow(branch: Branch, kind: WindowKind): Request {
+    const range = windowOf(branch.func, kind).range;
+    const request = windowRequest(granuleOf(branch.func, kind), range.last, false);
+    request.room = without([range], this.fixtures.ranges(this.isIo, branch.func), range);
+    addRequest(this.top, request);
+    branch.requests[kind] = request;
     return request;
   }
 }

@@ -11,12 +11,12 @@ import { writeWindows } from "./windows";
 
 /** A replayed BAR whose size is unknown cannot be planned, so it has no address in the plan. */
 function forgetUnsized(bars: Bar[]): void {
-  for (let i = 0; i < bars.length; i++) if (bars[i].size === 0) bars[i].address = 0;
+  for (let i = 0; i < bars.length; i++) if (bars[i].size === 0 && !bars[i].isFixed) bars[i].address = 0;
 }
 
 function emptyWindows(func: PciFunction): void {
   const windows = func.bridge!.windows;
-  for (let i = 0; i < windows.length; i++) windows[i].range = new Range(1, 0);
+  for (let i = 0; i < windows.length; i++) if (!windows[i].isFixed) windows[i].range = new Range(1, 0);
   if (func.headerType !== HeaderType.CardBus) return;
   windows[0].kind = WindowKind.Prefetchable;
   windows[1].kind = WindowKind.Memory;

@@ -35,6 +35,10 @@ export const accessCounts = new AccessCounts();
 export const ecamRegions: EcamRegion[] = [];
 const regionsBySegment = new Map<u32, EcamRegion[]>();
 
+/** ACPI's segment numbers have 16 bits. As in Linux, those after them go to domains that lie in a device's BAR. */
+export const FIRST_HOSTED_SEGMENT: u32 = 0x10000;
+const hostedRegions = new Map<u32, EcamRegion>();
+
 let useMechanism1: bool = false;
 let useMechanism2: bool = false;
 let useEcam = false;
@@ -46,7 +50,16 @@ export function addEcamRegion(region: EcamRegion): void {
   regionsBySegment.get(region.segment).push(region);
 }
 
-/** In ascending order. */
+/** It takes the place of what an earlier scan found for its segment, and is used whatever `selectAccess` has chosen. */
+export function setHostedRegion(region: EcamRegion): void {
+  hostedRegions.set(region.segment, region);
+}
+
+function isHosted(segment: u32): bool {
+  return segment >= FIRST_HOSTED_SEGMENT && hostedRegions.has(segment);
+}
+
+/** In ascending order, without the hosted ones. */
 export function knownSegments(): u32[] {
   const segments = regionsBySegment.keys();
   if (!regionsBySegment.has(0)) segments.unshift(0);
@@ -72,6 +85,10 @@ function covers(region: EcamRegion, address: Address): bool {
 }
 
 function findRegion(address: Address): EcamRegion | null {
+  if (isHosted(segmentOf(address))) {
+    const hosted = hostedRegions.get(segmentOf(address));
+    return covers(hosted, address) ? hosted : null;
+  }
   if (!useEcam) return null;
   const last = lastRegion;
   if (last !== null && covers(last, address)) return last;
@@ -94,6 +111,13 @@ function portsReach(address: Address, offset: u32): bool {
 export function reachOf(address: Address): u32 {
   if (findRegion(address) !== null) return EXTENDED_SIZE;
   return portsReach(address, 0) ? STANDARD_SIZE : 0;
+}
+
+/** Whether the function's header is reached through one of firmware's ECAM regions, which starts at `base`. */
+export function reachesThrough(address: Address, base: u64): bool {
+  if (portsReach(address, 0) || isHosted(segmentOf(address))) return false;
+  const region = findRegion(address);
+  return region !== null && region.base === base;
 }
 
 /** What cannot be reached reads as all ones, like an empty slot. */
@@ -119,4 +143,6 @@ export function writeConfig(address: Address, offset: u32, bytes: u32, value: u3
   if (region === null || offset >= EXTENDED_SIZE) return;
   accessCounts.writes++;
   writeEcam(region, address, offset, bytes, value);
+  // A write to a BAR is posted: it is sure to have arrived only once a read has come back.
+  if (isHosted(region.segment)) readConfig(address, offset, bytes);
 }

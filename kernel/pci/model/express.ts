@@ -18,6 +18,10 @@ export function readExpress2(func: PciFunction, register: Register): u64 {
 }
 
 export function portTypeOf(func: PciFunction): PortType {
+  return func.portType;
+}
+
+export function claimedPortType(func: PciFunction): PortType {
   if (func.findCapability(CapabilityId.Express) === 0) return PortType.NotExpress;
   return PORT_TYPE.raw(readExpress(func, EXPRESS_CAPABILITIES));
 }

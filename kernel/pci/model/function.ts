@@ -3,6 +3,7 @@
 import { Range } from "../../util/range";
 import { Address } from "../config/address";
 import { ConfigSpace } from "../config/space";
+import { PortType } from "../registers/capabilities/express";
 import {
   CLASS_OFFSET,
   HEADER_SIZE,
@@ -14,6 +15,7 @@ import {
   MULTIFUNCTION,
 } from "../registers/header";
 import { Fault, Severity, Topic } from "./findings";
+import { NO_QUIRK, Quirk } from "./quirks";
 
 export enum BarKind {
   Io,
@@ -25,14 +27,22 @@ export enum BarKind {
 
 export class Bar {
   prefetchable: bool = false;
-  /** 0 when unassigned. */
+  /** 0 when unassigned, unless `isAtZero`. */
   address: u64 = 0;
+  /** The window above starts at bus address 0, and so does this BAR. A PC's CPU cannot reach it there. */
+  isAtZero: bool = false;
+  /** The ports of an IDE channel in compatibility mode, whatever the register holds. */
+  isLegacy: bool = false;
+  /** scan=assign leaves it where it is. */
+  isFixed: bool = false;
   /** Where firmware had put it, if scan=assign has moved it since. */
   formerAddress: u64 = 0;
-  /** 0 when unknown, which happens only in a replay. */
+  /** 0 when unknown: a dump lacks it, or the BAR is not safe to probe. */
   size: u64 = 0;
   /** The highest address that the BAR can cover. */
   ceiling: u64 = 0;
+  /** The address bits that can be written. */
+  mask: u64 = 0;
   /** What the register, or the pair, read after all ones were written. */
   probe: u64 = 0;
   /** A ROM's own enable bit. */
@@ -47,6 +57,10 @@ export class Bar {
 
   get isIo(): bool {
     return this.kind === BarKind.Io;
+  }
+
+  get isAssigned(): bool {
+    return this.address !== 0 || this.isAtZero;
   }
 
   /** The last address that the BAR is known to cover. */
@@ -67,6 +81,9 @@ export enum WindowKind {
 
 /** Addresses that a bridge forwards. A closed window has an empty range. */
 export class Window {
+  /** scan=assign leaves it as it is, for the sake of a fixed BAR in it. */
+  isFixed: bool = false;
+
   constructor(
     public kind: WindowKind,
     /** The width of its addresses. */
@@ -139,7 +156,12 @@ export class PciFunction {
   revision: u32;
   headerType: u32;
   multifunction: bool;
+  quirk: Quirk = NO_QUIRK;
+  /** What its place in the tree makes of the type that it claims. */
+  portType: PortType = PortType.NotExpress;
   bars: Bar[] = [];
+  /** Bit N: the register of BAR N holds something, but is no BAR. */
+  constantRegisters: u32 = 0;
   rom: Bar | null = null;
   bridge: Bridge | null = null;
   capabilities: Capability[] = [];
@@ -166,6 +188,11 @@ export class PciFunction {
   /** Class and subclass. */
   get kind(): u32 {
     return this.classCode >> 8;
+  }
+
+  /** It reads all ones. A virtual function does so only for its IDs. */
+  get isGone(): bool {
+    return this.classCode === 0xffffff && this.headerType === 0x7f;
   }
 
   /** False if its type is undefined, or a dump ends within it. */
@@ -201,6 +228,12 @@ export class PciFunction {
   noteFault(topic: Topic, severity: Severity, code: string, message: string): void {
     if (this.faults === null) this.faults = [];
     this.faults!.push(new Fault(topic, severity, code, message));
+  }
+
+  hasFault(topic: Topic): bool {
+    const faults = this.faults;
+    for (let i = 0; faults !== null && i < faults.length; i++) if (faults[i].topic === topic) return true;
+    return false;
   }
 
   private find(id: u32, extended: bool): u32 {

@@ -3,27 +3,11 @@
 import { addressText } from "../config/address";
 import { Severity, Topic } from "../model/findings";
 import { PciFunction, Window, WindowKind } from "../model/function";
-import { windowName } from "../scan/bridge";
+import { suits, windowName } from "../scan/bridge";
 import { hasHeader, Rule, Verdict } from "./rule";
 import { Claim } from "./survey";
 
 const SUBTRACTIVE_BRIDGE: u32 = 0x060401;
-
-export const BAR_ASSIGNED = new Rule(
-  "bar-assigned",
-  "Advice: every BAR has an address",
-  "PCI Firmware: resource assignment",
-  (func: PciFunction): bool => func.bars.length > 0,
-  (func: PciFunction, verdict: Verdict): void => {
-    for (let i = 0; i < func.bars.length; i++) {
-      const bar = func.bars[i];
-      // In a dump without sizes, the place of a virtual function's share is unknown, not missing.
-      if (bar.address !== 0 || (func.physical !== null && bar.size === 0)) continue;
-      const message = `${bar.name} has no address, so a driver cannot reach what lies behind it`;
-      verdict.warn(Severity.Warning, "bar-unassigned", message);
-    }
-  },
-);
 
 export const BRIDGE_RANGES_NEST = new Rule(
   "bridge-ranges-nest",
@@ -40,10 +24,8 @@ export const BRIDGE_RANGES_NEST = new Rule(
   },
 );
 
-/** Reading ahead has side effects on memory that is not prefetchable, so it must not lie in that window. */
 function mayHold(window: Window, claim: Claim): bool {
-  const suits = window.kind === claim.kind || (window.kind === WindowKind.Memory && !claim.isIo);
-  return suits && window.range.contains(claim.first, claim.last);
+  return suits(window, claim.kind) && window.range.contains(claim.first, claim.last);
 }
 
 function checkWindow(claim: Claim, verdict: Verdict): void {

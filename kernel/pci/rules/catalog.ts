@@ -4,19 +4,29 @@ import { Address } from "../config/address";
 import { Finding } from "../model/findings";
 import { PciFunction } from "../model/function";
 import { Machine } from "../model/machine";
-import { BAR_ASSIGNED, BRIDGE_RANGES_NEST } from "./addresses";
+import { BRIDGE_RANGES_NEST } from "./addresses";
+import { BAR_ALIGNED, BAR_ASSIGNED, BAR_SIZE_MASK, BAR_TYPE_VALID } from "./bars";
 import { LINK_AT_FULL_RATE, NO_ERRORS_LOGGED } from "./health";
+import { MSIX_LAYOUT } from "./msix";
+import { MPS_CONSISTENT } from "./payload";
 import { Rule, Verdict } from "./rule";
-import { BAR_TYPE_VALID, CAP_LIST_VALID, EXT_CAP_LIST_VALID, HEADER_TYPE_VALID } from "./structure";
+import { CAP_LIST_VALID, EXT_CAP_LIST_VALID, HEADER_TYPE_VALID, PCIE_TYPE_VALID } from "./structure";
 import { Survey } from "./survey";
+import { VIRTIO_LAYOUT } from "./virtio";
 
 export const SCAN_RULES: Rule[] = [
   HEADER_TYPE_VALID,
   CAP_LIST_VALID,
   EXT_CAP_LIST_VALID,
+  PCIE_TYPE_VALID,
   BAR_TYPE_VALID,
+  BAR_SIZE_MASK,
+  BAR_ALIGNED,
   BAR_ASSIGNED,
   BRIDGE_RANGES_NEST,
+  MSIX_LAYOUT,
+  VIRTIO_LAYOUT,
+  MPS_CONSISTENT,
   LINK_AT_FULL_RATE,
   NO_ERRORS_LOGGED,
 ];

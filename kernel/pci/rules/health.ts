@@ -3,7 +3,7 @@
 import { addressText, functionOf } from "../config/address";
 import { portTypeOf, readExpress } from "../model/express";
 import { Severity } from "../model/findings";
-import { PciFunction } from "../model/function";
+import { HOST_BRIDGE, PciFunction } from "../model/function";
 import { CORRECTABLE, CORRECTABLE_STATUS, UNCORRECTABLE, UNCORRECTABLE_STATUS } from "../registers/capabilities/errors";
 import { facesDownstream, hasLink } from "../registers/capabilities/express";
 import { DEVICE_STATUS } from "../registers/capabilities/express-device";
@@ -26,7 +26,7 @@ import {
   STATUS_ERRORS,
 } from "../registers/header";
 import { Register } from "../registers/register";
-import { anyFunction, Rule, Verdict } from "./rule";
+import { Rule, Verdict } from "./rule";
 
 // Bits of Device Status.
 const CORRECTABLE_ERROR: u64 = 1 << 0;
@@ -34,7 +34,7 @@ const NON_FATAL_ERROR: u64 = 1 << 1;
 const FATAL_ERROR: u64 = 1 << 2;
 const UNSUPPORTED_REQUEST: u64 = 1 << 3;
 
-// Probing an absent function logs these in AER, as it logs a master abort on a bridge's secondary side.
+// Bits of AER's uncorrectable and correctable status.
 const AER_UNSUPPORTED_REQUEST: u64 = 1 << 20;
 const AER_ADVISORY: u64 = 1 << 13;
 
@@ -70,29 +70,41 @@ function addNames(errors: string[], register: Register, field: Field, value: u64
   }
 }
 
-function checkErrors(func: PciFunction, verdict: Verdict): void {
+/** Probing an empty slot ends in a master abort at whoever sent the request: a host bridge, or a bridge's far side. */
+function addHeaderErrors(func: PciFunction, errors: string[]): void {
   const config = func.config;
-  const errors: string[] = [];
-  addNames(errors, STATUS, STATUS_ERRORS, STATUS.read(config));
-  if (func.bridge !== null) {
-    const register = func.headerType === HeaderType.Bridge ? SECONDARY_STATUS : CARDBUS_SECONDARY_STATUS;
-    addNames(errors, register, SECONDARY_ERRORS, register.read(config) & ~RECEIVED_MASTER_ABORT.mask);
-  }
-  const status = readExpress(func, DEVICE_STATUS);
-  if ((status & FATAL_ERROR) !== 0) errors.push("deviceStatus.fatal");
-  if ((status & NON_FATAL_ERROR) !== 0) errors.push("deviceStatus.nonFatal");
-  if ((status & (CORRECTABLE_ERROR | UNSUPPORTED_REQUEST)) === CORRECTABLE_ERROR)
-    errors.push("deviceStatus.correctable");
+  const probed = RECEIVED_MASTER_ABORT.mask;
+  addNames(errors, STATUS, STATUS_ERRORS, STATUS.read(config) & ~(func.kind === HOST_BRIDGE ? probed : 0));
+  if (func.bridge === null) return;
+  const register = func.headerType === HeaderType.Bridge ? SECONDARY_STATUS : CARDBUS_SECONDARY_STATUS;
+  addNames(errors, register, SECONDARY_ERRORS, register.read(config) & ~probed);
+}
+
+/**
+ * Probing an absent function is an unsupported request to its device, which counts that as non-fatal, or as correctable
+ * and advisory. Those two summary bits then say nothing more, unless AER shows another error of their kind.
+ */
+function addExpressErrors(func: PciFunction, status: u64, errors: string[]): void {
   const aer = func.findExtendedCapability(ExtendedId.ErrorReporting);
-  if (aer !== 0) {
-    addNames(
-      errors,
-      UNCORRECTABLE_STATUS,
-      UNCORRECTABLE,
-      UNCORRECTABLE_STATUS.read(config, aer) & ~AER_UNSUPPORTED_REQUEST,
-    );
-    addNames(errors, CORRECTABLE_STATUS, CORRECTABLE, CORRECTABLE_STATUS.read(config, aer) & ~AER_ADVISORY);
-  }
+  const uncorrectable = aer !== 0 ? UNCORRECTABLE_STATUS.read(func.config, aer) : 0;
+  const correctable = aer !== 0 ? CORRECTABLE_STATUS.read(func.config, aer) : 0;
+  const wasProbed = ((status & UNSUPPORTED_REQUEST) | (uncorrectable & AER_UNSUPPORTED_REQUEST)) !== 0;
+  const otherUncorrectable = uncorrectable & UNCORRECTABLE.mask & ~AER_UNSUPPORTED_REQUEST;
+  const otherCorrectable = correctable & ~AER_ADVISORY;
+  if ((status & FATAL_ERROR) !== 0) errors.push("deviceStatus.fatal");
+  if ((status & NON_FATAL_ERROR) !== 0 && (!wasProbed || otherUncorrectable !== 0))
+    errors.push("deviceStatus.nonFatal");
+  if ((status & CORRECTABLE_ERROR) !== 0 && (!wasProbed || otherCorrectable !== 0))
+    errors.push("deviceStatus.correctable");
+  addNames(errors, UNCORRECTABLE_STATUS, UNCORRECTABLE, otherUncorrectable);
+  addNames(errors, CORRECTABLE_STATUS, CORRECTABLE, otherCorrectable);
+}
+
+function checkErrors(func: PciFunction, verdict: Verdict): void {
+  const errors: string[] = [];
+  const status = readExpress(func, DEVICE_STATUS);
+  addHeaderErrors(func, errors);
+  addExpressErrors(func, status, errors);
   if (errors.length === 0) return;
   const message = `Errors are logged (${errors.join(", ")}), so transactions have failed or been retried since they were last cleared`;
   verdict.warn((status & FATAL_ERROR) !== 0 ? Severity.Error : Severity.Warning, "error-status", message);
@@ -110,6 +122,6 @@ export const NO_ERRORS_LOGGED = new Rule(
   "no-errors-logged",
   "Advice: no error is logged, but for those that probing causes",
   "PCI Express Base: Error Signaling and Logging",
-  anyFunction,
+  (func: PciFunction): bool => !func.isGone,
   checkErrors,
 );

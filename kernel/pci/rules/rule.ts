@@ -39,7 +39,11 @@ export class Verdict {
   findings: Finding[] = [];
   private func: PciFunction | null = null;
 
-  constructor(public survey: Survey) {}
+  constructor(
+    public survey: Survey,
+    /** For a check: a rule also tells of what costs the machine nothing today. */
+    public isThorough: bool = false,
+  ) {}
 
   /** Replaces the last verdict. False if the rule does not apply to the function. */
   reach(rule: Rule, func: PciFunction): bool {

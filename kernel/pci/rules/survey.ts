@@ -1,12 +1,13 @@
 // What rules need to know about the whole machine: who decodes which addresses, and whom that collides with.
 
 import { hex } from "../../util/hex";
+import { PLATFORM_DEVICES } from "../assign/fixed";
 import { Address, segmentOf } from "../config/address";
-import { Bar, PciFunction, WindowKind } from "../model/function";
+import { Bar, HOST_BRIDGE, PciFunction, WindowKind } from "../model/function";
 import { Machine } from "../model/machine";
 import { SRIOV_CONTROL, VF_MEMORY_SPACE } from "../registers/capabilities/sriov";
 import { COMMAND, IO_SPACE, MEMORY_SPACE } from "../registers/header";
-import { isBelow, windowName } from "../scan/bridge";
+import { isBelow, isBlank, windowKindOf, windowName } from "../scan/bridge";
 import { findSrIov } from "../scan/virtual";
 
 /** Addresses that a function answers to: one of its BARs, or one of its windows. */
@@ -44,17 +45,13 @@ export class Claim {
 }
 
 function barClaim(func: PciFunction, bar: Bar): Claim {
-  const kind = bar.isIo
-    ? WindowKind.Io
-    : bar.prefetchable || bar === func.rom
-      ? WindowKind.Prefetchable
-      : WindowKind.Memory;
-  return new Claim(func, bar, kind, bar.address, bar.last);
+  return new Claim(func, bar, windowKindOf(bar), bar.address, bar.last);
 }
 
 function addClaims(func: PciFunction, claims: Claim[]): void {
   for (let i = 0; i < func.bars.length; i++) {
-    if (func.bars[i].address !== 0) claims.push(barClaim(func, func.bars[i]));
+    // Chipsets forward the legacy ports in ways of their own, and share them between two controllers.
+    if (func.bars[i].isAssigned && !func.bars[i].isLegacy) claims.push(barClaim(func, func.bars[i]));
   }
   const rom = func.rom;
   if (rom !== null && rom.enabled && rom.address !== 0) claims.push(barClaim(func, rom));
@@ -62,15 +59,19 @@ function addClaims(func: PciFunction, claims: Claim[]): void {
   if (bridge === null) return;
   for (let i = 0; i < bridge.windows.length; i++) {
     const range = bridge.windows[i].range;
-    // A window that a bridge lacks, or that was never set up, reads as one that starts at 0.
-    if (!range.isEmpty && range.first !== 0)
+    if (!range.isEmpty && !isBlank(bridge.windows[i]))
       claims.push(new Claim(func, null, bridge.windows[i].kind, range.first, range.last));
   }
 }
 
-/** A window is meant to cover what lies below its bridge. */
-function covers(window: Claim, claim: Claim): bool {
-  return window.bar === null && isBelow(claim.func, window.func);
+/** A window is meant to cover what lies below its bridge. A chipset picks out its APICs and HPET before its own BARs. */
+function covers(outer: Claim, claim: Claim): bool {
+  if (outer.bar === null) return isBelow(claim.func, outer.func);
+  return (
+    outer.func.kind === HOST_BRIDGE &&
+    outer.first < PLATFORM_DEVICES.first &&
+    PLATFORM_DEVICES.contains(claim.first, claim.last)
+  );
 }
 
 function comesFirst(a: Claim, b: Claim): i32 {

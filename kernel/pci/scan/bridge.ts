@@ -2,8 +2,15 @@
 
 import { Range } from "../../util/range";
 import { ConfigSpace } from "../config/space";
-import { Bridge, PciFunction, Window, WindowKind } from "../model/function";
-import { BRIDGE_CONTROL, HeaderType, PREFETCH_WINDOW_0, PREFETCH_WINDOW_1 } from "../registers/header";
+import { Bar, BarKind, Bridge, PciFunction, Window, WindowKind } from "../model/function";
+import {
+  BRIDGE_CONTROL,
+  COMMAND,
+  HeaderType,
+  MEMORY_SPACE,
+  PREFETCH_WINDOW_0,
+  PREFETCH_WINDOW_1,
+} from "../registers/header";
 
 /** Primary, secondary and subordinate, a byte each, in both header types. */
 export const BUS_NUMBERS: u32 = 0x18;
@@ -84,6 +91,34 @@ export function readBridge(func: PciFunction): Bridge {
   bridge.subordinate = func.config.read8(BUS_NUMBERS + 2);
   bridge.windows = readWindows(func);
   return bridge;
+}
+
+/** Base and limit read zero in a window that a bridge lacks, or that was never set up. */
+export function isBlank(window: Window): bool {
+  return window.range.first === 0 && window.range.size <= (window.kind === WindowKind.Io ? IO_GRANULE : MEMORY_GRANULE);
+}
+
+/** Reading ahead has side effects on memory that is not prefetchable, so it must not lie in that window. */
+export function suits(window: Window, kind: WindowKind): bool {
+  return window.kind === kind || (window.kind === WindowKind.Memory && kind !== WindowKind.Io);
+}
+
+export function windowKindOf(bar: Bar): WindowKind {
+  if (bar.isIo) return WindowKind.Io;
+  return bar.prefetchable || bar.kind === BarKind.Rom ? WindowKind.Prefetchable : WindowKind.Memory;
+}
+
+/** Hosts that translate addresses, such as the Raspberry Pi 5, give out bus addresses from 0 on. */
+export function forwardsFromZero(func: PciFunction, bar: Bar): bool {
+  const windows = func.bridge!.windows;
+  for (let i = 0; i < windows.length; i++) {
+    const window = windows[i];
+    if (!suits(window, windowKindOf(bar)) || !window.range.contains(0, bar.last)) continue;
+    // Every bridge has the plain memory window, so once it decodes, that one is meant.
+    if (!isBlank(window) || (window.kind === WindowKind.Memory && (COMMAND.read(func.config) & MEMORY_SPACE) !== 0))
+      return true;
+  }
+  return false;
 }
 
 export function isBelow(func: PciFunction, bridge: PciFunction): bool {

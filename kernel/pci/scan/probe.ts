@@ -9,6 +9,7 @@ import { forwardsAri, portTypeOf } from "../model/express";
 import { Severity, Topic } from "../model/findings";
 import { PciFunction } from "../model/function";
 import { Machine } from "../model/machine";
+import { findQuirk } from "../model/quirks";
 import { facesDownstream } from "../registers/capabilities/express";
 import { HEADER_SIZE, HeaderType, ID_OFFSET } from "../registers/header";
 import { readBridge } from "./bridge";
@@ -31,6 +32,12 @@ export function isEmptySlot(id: u32): bool {
 export function inspect(config: ConfigSpace, parent: PciFunction | null): PciFunction {
   const func = new PciFunction(config);
   func.parent = parent;
+  func.quirk = findQuirk(func.vendorId, func.deviceId);
+  if (func.isGone) {
+    const message = "The function reads all ones, so it has lost its power or its link, or has been removed";
+    func.noteFault(Topic.Header, Severity.Error, "device-gone", message);
+    return func;
+  }
   if (func.headerType > u32(HeaderType.CardBus)) {
     const message = `Header type 0x${hex(func.headerType)} is not defined, so BARs and capabilities cannot be found`;
     func.noteFault(Topic.Header, Severity.Error, "header-invalid", message);

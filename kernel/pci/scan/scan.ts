@@ -2,7 +2,7 @@
 
 import { RootBridge } from "../../firmware/namespace";
 import { hex } from "../../util/hex";
-import { knownSegments, reachOf } from "../config/access";
+import { FIRST_HOSTED_SEGMENT, knownSegments, reachOf } from "../config/access";
 import { addressOf, addressText, busOf, deviceOf, functionOf } from "../config/address";
 import { capturedFunctions } from "../config/capture";
 import { ConfigSpace } from "../config/space";
@@ -13,6 +13,7 @@ import { findListedRoot, listedRoots } from "./acpi";
 import { sizeAllBars } from "./bars";
 import { inspect, Prober } from "./probe";
 import { addVirtualFunctions } from "./virtual";
+import { openDomains } from "./vmd";
 
 export enum Scan {
   /** The root buses, and every bus that a bridge leads to. */
@@ -26,6 +27,12 @@ export enum Scan {
 
 export const BUSES_PER_SEGMENT: u32 = 256;
 
+function noteBusNumbers(func: PciFunction, severity: Severity, fault: string): void {
+  const bridge = func.bridge!;
+  const numbers = `${hex(bridge.primary, 2)}/${hex(bridge.secondary, 2)}/${hex(bridge.subordinate, 2)}`;
+  func.noteFault(Topic.BusNumbers, severity, "bus-numbers-invalid", `The bridge's bus numbers ${numbers} ${fault}`);
+}
+
 /**
  * A valid bridge leads to a higher bus number than its own. One pass in ascending order therefore meets each bridge
  * before its bus: that follows any depth of nesting without a stack, and can neither loop nor list a function twice.
@@ -38,6 +45,8 @@ class SegmentScan {
   /** Bit N: function N of device 00:00 is a host bridge, which on some old chipsets owns bus N. */
   private hintedRoots: u32 = 1;
   private segment: u32 = 0;
+  /** The one root of a hosted domain, of which firmware lists nothing; else -1. */
+  private onlyRoot: i32 = -1;
 
   constructor(
     private machine: Machine,
@@ -46,8 +55,9 @@ class SegmentScan {
     private prober: Prober,
   ) {}
 
-  run(segment: u32): void {
+  run(segment: u32, onlyRoot: i32 = -1): void {
     this.segment = segment;
+    this.onlyRoot = onlyRoot;
     this.hintedRoots = 1;
     this.bridgeTo.fill(null);
     this.claimedBy.fill(null);
@@ -74,6 +84,7 @@ class SegmentScan {
   private shouldProbe(bus: u32): bool {
     if (this.mode === Scan.Listing) return this.isCapturedOn(bus, this.machine.functions.length);
     if (this.bridgeTo[bus] !== null) return true;
+    if (this.onlyRoot >= 0) return bus === u32(this.onlyRoot);
     if (findListedRoot(this.listed, this.segment, bus) !== null) return true;
     const mayBeRoot = this.listed.length === 0 || (bus < 8 && ((this.hintedRoots >> bus) & 1) !== 0);
     const wanted = this.mode === Scan.Brute || (mayBeRoot && this.claimedBy[bus] === null);
@@ -108,22 +119,24 @@ class SegmentScan {
       this.hintedRoots |= 1 << functionOf(func.address);
     }
     const bridge = func.bridge;
-    if (bridge === null) return;
+    // A host bridge with a bridge's header is not meant to lead anywhere, and the header's rule says so.
+    if (bridge === null || (func.kind === HOST_BRIDGE && bridge.secondary === 0)) return;
     const fault = this.claimBuses(func, bridge);
-    if (fault === null) return;
-    const numbers = `${hex(bridge.primary, 2)}/${hex(bridge.secondary, 2)}/${hex(bridge.subordinate, 2)}`;
-    func.noteFault(
-      Topic.BusNumbers,
-      Severity.Error,
-      "bus-numbers-invalid",
-      `The bridge's bus numbers ${numbers} ${fault}`,
-    );
+    if (fault !== null) noteBusNumbers(func, Severity.Error, fault);
+    else if (bridge.primary !== busOf(func.address)) {
+      noteBusNumbers(
+        func,
+        Severity.Warning,
+        "do not begin with the bus that it is on, so an OS may number the buses anew",
+      );
+    }
   }
 
   /** Returns what is wrong with the bridge's numbers, or null. */
   private claimBuses(func: PciFunction, bridge: Bridge): string | null {
     if (bridge.secondary <= busOf(func.address)) {
-      return "do not lead to a higher bus, so nothing behind it can be reached; scan=assign numbers the buses anew";
+      const cure = this.segment < FIRST_HOSTED_SEGMENT ? "; scan=assign numbers the buses anew" : "";
+      return `do not lead to a higher bus, so nothing behind it can be reached${cure}`;
     }
     const rival = this.bridgeTo[bridge.secondary];
     if (rival !== null) return `name the same bus as ${addressText(rival.address)}, so one hides the other's devices`;
@@ -143,12 +156,23 @@ class SegmentScan {
   }
 }
 
+/** Adds what lies behind each Intel VMD, as firmware has left it. The machine's own BARs must have been sized. */
+export function scanHostedDomains(machine: Machine): void {
+  const regions = openDomains(machine);
+  if (regions.length === 0) return;
+  const known = machine.functions.length;
+  const scanner = new SegmentScan(machine, Scan.Recursive, [], new Prober(machine));
+  for (let i = 0; i < regions.length; i++) scanner.run(regions[i].segment, regions[i].firstBus);
+  sizeAllBars(machine.functions.slice(known));
+}
+
 export function scan(mode: Scan): Machine {
   const machine = new Machine();
   const scanner = new SegmentScan(machine, mode, listedRoots(), new Prober(machine));
   const segments = knownSegments();
   for (let i = 0; i < segments.length; i++) scanner.run(segments[i]);
   sizeAllBars(machine.functions);
+  scanHostedDomains(machine);
   addVirtualFunctions(machine);
   return machine;
 }

@@ -5,6 +5,7 @@ import { Address, segmentOf } from "../config/address";
 import { ConfigSpace } from "../config/space";
 import { Bar, PciFunction } from "../model/function";
 import { Machine } from "../model/machine";
+import { findQuirk } from "../model/quirks";
 import { ExtendedId } from "../registers/capabilities/ids";
 import {
   FIRST_VF_BAR,
@@ -18,8 +19,8 @@ import {
   VF_STRIDE,
 } from "../registers/capabilities/sriov";
 import { CLASS_OFFSET, HeaderType } from "../registers/header";
-import { readBars } from "./bars";
 import { readCapabilities } from "./capabilities";
+import { readBars } from "./sizing";
 
 /** The offset of the function's SR-IOV capability, or 0 if it has none that is whole. */
 export function findSrIov(func: PciFunction): u32 {
@@ -50,28 +51,30 @@ function shareOf(whole: Bar, index: u32): Bar {
 }
 
 /** Null if nothing answers. */
-function createVirtual(machine: Machine, physical: PciFunction, address: Address): PciFunction | null {
+function createVirtual(machine: Machine, physical: PciFunction, address: Address, deviceId: u32): PciFunction | null {
   if (readConfig(address, CLASS_OFFSET, 4) === u32.MAX_VALUE) return null;
   const func = new PciFunction(new ConfigSpace(address));
-  readCapabilities(func);
   func.parent = physical.parent;
+  func.quirk = findQuirk(physical.vendorId, deviceId);
+  readCapabilities(func);
   machine.siblingsOf(physical).push(func);
   machine.functions.push(func);
   return func;
 }
 
 function addVirtualsOf(machine: Machine, physical: PciFunction, base: u32, known: Map<Address, PciFunction>): void {
+  const deviceId = u32(VF_DEVICE_ID.read(physical.config, base));
   for (let index: u32 = 0; index < u32(NUMBER_OF_VFS.read(physical.config, base)); index++) {
     const address = virtualAddress(physical, base, index);
     if (address === physical.address || segmentOf(address) !== segmentOf(physical.address)) return;
     // A dump lists its virtual functions, and some hypervisors make up IDs for them.
-    const func = known.has(address) ? known.get(address) : createVirtual(machine, physical, address);
+    const func = known.has(address) ? known.get(address) : createVirtual(machine, physical, address, deviceId);
     if (func === null) continue;
     if (func.physical !== null || func.bridge !== null || func.bars.length > 0) return;
     known.set(address, func);
     func.physical = physical;
     func.vendorId = physical.vendorId;
-    func.deviceId = u32(VF_DEVICE_ID.read(physical.config, base));
+    func.deviceId = deviceId;
     for (let i = 0; i < physical.virtualBars.length; i++) func.bars.push(shareOf(physical.virtualBars[i], index));
   }
 }

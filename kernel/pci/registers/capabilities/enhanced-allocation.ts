@@ -2,6 +2,9 @@
 //
 //   | header | base 31:2, wide | max offset 31:2, wide | base 63:32, if wide | max offset 63:32, if wide |
 
+import { Range } from "../../../util/range";
+import { STANDARD_SIZE } from "../../config/access";
+import { ConfigSpace } from "../../config/space";
 import { RO, RW_ANY } from "../attributes";
 import { choice, decimal, flag } from "../field";
 import { isBridgeHeader } from "../header";
@@ -37,33 +40,63 @@ function propertyNames(): string[] {
 }
 
 const PROPERTIES = propertyNames();
+const IO_PROPERTIES: u32[] = [0x02, 0x07, 0xfe];
 /** Counts the dwords behind the header. */
 const ENTRY_SIZE = decimal("size", 0, 2);
-const ENTRY = new Register("header", 0, 32, RO, [
-  flag("enabled", 31).is(RW_ANY),
-  flag("writable", 30),
-  choice("equivalent", 4, 7, EQUIVALENTS),
-  choice("primary", 8, 15, PROPERTIES),
-  choice("secondary", 16, 23, PROPERTIES),
-]);
+const ENABLED = flag("enabled", 31).is(RW_ANY);
+const EQUIVALENT = choice("equivalent", 4, 7, EQUIVALENTS);
+const PRIMARY = choice("primary", 8, 15, PROPERTIES);
+const SECONDARY = choice("secondary", 16, 23, PROPERTIES);
+const ENTRY = new Register("header", 0, 32, RO, [ENABLED, flag("writable", 30), EQUIVALENT, PRIMARY, SECONDARY]);
 const DWORD = hexRegister("dword", 0, 32, RO);
 const WIDE = flag("wide", 1);
 const FLAG_BITS: u64 = 3;
 
-/** An entry too short for what its own flags promise has no range. */
+/** Null if the entry is too short for what its own flags promise. The end wraps if the entry is absurd. */
+function readRange(config: ConfigSpace, entry: u32, dwords: u32): Range | null {
+  let base = DWORD.read(config, entry + 4);
+  let maxOffset = DWORD.read(config, entry + 8);
+  let used: u32 = 2;
+  if (WIDE.isSet(base)) base |= DWORD.read(config, entry + 4 * ++used) << 32;
+  if (WIDE.isSet(maxOffset)) maxOffset |= DWORD.read(config, entry + 4 * ++used) << 32;
+  base &= ~FLAG_BITS;
+  return used > dwords ? null : new Range(base, base + (maxOffset | FLAG_BITS));
+}
+
 function showRange(view: View, at: u32, dwords: u32): void {
   if (!view.has(DWORD, at + 4 * dwords)) {
     view.sink.notCaptured("range");
     return;
   }
-  let base = view.read(DWORD, at + 4);
-  let maxOffset = view.read(DWORD, at + 8);
-  let used: u32 = 2;
-  if (WIDE.isSet(base)) base |= view.read(DWORD, at + 4 * ++used) << 32;
-  if (WIDE.isSet(maxOffset)) maxOffset |= view.read(DWORD, at + 4 * ++used) << 32;
-  if (used > dwords) return;
-  view.sink.hexadecimal("base", base & ~FLAG_BITS);
-  view.sink.hexadecimal("maxOffset", maxOffset | FLAG_BITS);
+  const range = readRange(view.config, view.base + at, dwords);
+  if (range === null) return;
+  view.sink.hexadecimal("base", range.first);
+  view.sink.hexadecimal("maxOffset", range.last - range.first);
+}
+
+export class Allocation {
+  constructor(
+    /** The BAR that it stands for, if under 6. */
+    public equivalent: u32,
+    public isIo: bool,
+    public range: Range,
+  ) {}
+}
+
+/** The entries that are enabled. */
+export function readAllocations(config: ConfigSpace, base: u32, isBridge: bool): Allocation[] {
+  const allocations: Allocation[] = [];
+  let at = base + (isBridge ? 8 : 4);
+  for (let left = COUNT_FIELD.raw(COUNT.read(config, base)); left > 0 && at < STANDARD_SIZE; left--) {
+    const header = ENTRY.read(config, at);
+    const range = ENABLED.isSet(header) ? readRange(config, at, ENTRY_SIZE.raw(header)) : null;
+    // The secondary property is there for software that does not know the primary one.
+    const property = PROPERTIES[PRIMARY.raw(header)] !== "" ? PRIMARY.raw(header) : SECONDARY.raw(header);
+    if (range !== null)
+      allocations.push(new Allocation(EQUIVALENT.raw(header), IO_PROPERTIES.includes(property), range));
+    at += 4 + 4 * ENTRY_SIZE.raw(header);
+  }
+  return allocations;
 }
 
 export function showEnhancedAllocation(view: View): void {

@@ -15,6 +15,7 @@ export const L1_ACCEPTABLE = choice("l1AcceptableLatency", 9, 11, L1_LATENCIES);
 /** The port above sends it. */
 export const CAPTURED_POWER_LIMIT = decimal("slotPowerLimitMw", 18, 27, milliwatts).is(RO_STATE);
 export const PAYLOAD_LIMIT = decimal("maxPayloadBytes", 0, 2, payloadBytes);
+export const RX_PAYLOAD_FIXED = flag("rxPayloadFixed", 17);
 export const FLR_CAPABLE = flag("flr", 28);
 export const DEVICE_CAPABILITIES = new Register("deviceCapabilities", 0x04, 32, RO, [
   PAYLOAD_LIMIT,
@@ -29,7 +30,7 @@ export const DEVICE_CAPABILITIES = new Register("deviceCapabilities", 0x04, 32, 
     flag("powerIndicator", 14),
     flag("roleBasedErrors", 15),
     flag("errCorSubclass", 16),
-    flag("rxPayloadFixed", 17),
+    RX_PAYLOAD_FIXED,
     FLR_CAPABLE,
     flag("mixedPayloads", 29),
     flag("teeIo", 30),
@@ -38,6 +39,7 @@ export const DEVICE_CAPABILITIES = new Register("deviceCapabilities", 0x04, 32, 
 
 export const DEVICE_ERRORS = set("errors", 0, ["correctable", "nonFatal", "fatal", "unsupportedRequest"]);
 export const PAYLOAD_SETTING = decimal("maxPayloadBytes", 5, 7, payloadBytes);
+export const READ_REQUEST_SETTING = decimal("maxReadRequestBytes", 12, 14, payloadBytes).is(RW.resetTo(2));
 export const ERROR_REPORTING = set("reporting", 0, DEVICE_ERRORS.names);
 
 function deviceControl(topBit: Field[], others: Field[]): Register {
@@ -48,12 +50,7 @@ function deviceControl(topBit: Field[], others: Field[]): Register {
     flag("auxPower", 10).is(RWS),
     flag("noSnoop", 11).is(RW.resetTo(1)),
   ];
-  const fields = [
-    PAYLOAD_SETTING,
-    decimal("maxReadRequestBytes", 12, 14, payloadBytes).is(RW.resetTo(2)),
-    ERROR_REPORTING,
-    flags(settings.concat(topBit)),
-  ];
+  const fields = [PAYLOAD_SETTING, READ_REQUEST_SETTING, ERROR_REPORTING, flags(settings.concat(topBit))];
   return new Register("deviceControl", 0x08, 16, RW, fields.concat(others));
 }
 

@@ -11,6 +11,7 @@ export enum CapabilityId {
   Express = 0x10,
   MsiX = 0x11,
   AdvancedFeatures = 0x13,
+  EnhancedAllocation = 0x14,
 }
 
 export enum ExtendedId {

@@ -58,7 +58,9 @@ export const MSIX_CONTROL = new Register("control", 0x02, 16, RW, [
 export const MSIX_TABLE_BAR = decimal("tableBar", 0, 2);
 export const MSIX_TABLE_OFFSET = aligned("tableOffset", 3, 31);
 export const MSIX_TABLE = new Register("table", 0x04, 32, RO, [MSIX_TABLE_BAR, MSIX_TABLE_OFFSET]);
-export const MSIX_PENDING = new Register("pba", 0x08, 32, RO, [decimal("pbaBar", 0, 2), aligned("pbaOffset", 3, 31)]);
+export const MSIX_PENDING_BAR = decimal("pbaBar", 0, 2);
+export const MSIX_PENDING_OFFSET = aligned("pbaOffset", 3, 31);
+export const MSIX_PENDING = new Register("pba", 0x08, 32, RO, [MSIX_PENDING_BAR, MSIX_PENDING_OFFSET]);
 
 export function showMsiX(view: View): void {
   view.show(MSIX_CONTROL);

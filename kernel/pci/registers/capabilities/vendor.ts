@@ -15,6 +15,8 @@ export enum VirtioStructure {
   Common = 1,
   Notify = 2,
   Isr = 3,
+  Device = 4,
+  PciConfig = 5,
   SharedMemory = 8,
   Vendor = 9,
 }
@@ -39,12 +41,12 @@ export const RESERVE_PREFETCHABLE_64 = hexRegister("prefetchable64", 0x18, 64, R
 
 const FIRST_VIRTIO_DEVICE: u32 = 0x1000;
 const LAST_VIRTIO_DEVICE: u32 = 0x107f;
-const SHORTEST_VIRTIO_LENGTH: u64 = 8;
-const VIRTIO_LENGTH: u64 = 16;
-const VIRTIO_ID = decimalRegister("id", 0x05, 8, RO);
-const VIRTIO_VENDOR_ID = hexRegister("vendorId", 0x04, 16, RO);
+export const SHORTEST_VIRTIO_LENGTH: u64 = 8;
+export const VIRTIO_LENGTH: u64 = 16;
+export const VIRTIO_ID = decimalRegister("id", 0x05, 8, RO);
+export const VIRTIO_VENDOR_ID = hexRegister("vendorId", 0x04, 16, RO);
 /** The upper halves of a shared memory region's offset and size. */
-const VIRTIO_UPPER = hexRegister("upper", 0x10, 64, RO);
+export const VIRTIO_UPPER = hexRegister("upper", 0x10, 64, RO);
 
 export const RESERVE_LENGTH: u64 = 32;
 const RESERVES: Register[] = [
@@ -54,6 +56,10 @@ const RESERVES: Register[] = [
   RESERVE_PREFETCHABLE_32,
   RESERVE_PREFETCHABLE_64,
 ];
+
+export function isVirtio(vendor: u32, device: u32): bool {
+  return vendor === VIRTIO_VENDOR && device >= FIRST_VIRTIO_DEVICE && device <= LAST_VIRTIO_DEVICE;
+}
 
 function showSharedMemory(view: View): void {
   view.mention(VIRTIO_OFFSET);
@@ -96,8 +102,7 @@ export function showVendorSpecific(view: View): void {
   const device = view.config.read16(ID_OFFSET + 2);
   const length = view.read(VENDOR_LENGTH);
   view.show(VENDOR_LENGTH);
-  const isVirtio = vendor === VIRTIO_VENDOR && device >= FIRST_VIRTIO_DEVICE && device <= LAST_VIRTIO_DEVICE;
-  if (view.applies(isVirtio && length >= SHORTEST_VIRTIO_LENGTH)) showVirtio(view, length);
+  if (view.applies(isVirtio(vendor, device) && length >= SHORTEST_VIRTIO_LENGTH)) showVirtio(view, length);
   const isQemuBridge = vendor === QEMU_VENDOR && isBridgeHeader(view);
   if (view.applies(isQemuBridge && length >= RESERVE_LENGTH && view.read(QEMU_TYPE) === QEMU_RESOURCE_RESERVE))
     showReserves(view);
