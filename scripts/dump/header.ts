@@ -6,6 +6,8 @@ export const USUAL_SIZES: number[] = [64, 128, 256, CONFIG_SIZE];
 
 const [VENDOR, COMMAND, STATUS, BASE_CLASS, HEADER_TYPE, INTERRUPT_PIN] = [0x00, 0x04, 0x06, 0x0b, 0x0e, 0x3d];
 const [RESERVED_IN_COMMAND, RESERVED_IN_STATUS] = [0xf800, 0x0006];
+const AFTER_CAPABILITY_POINTER = 0x35;
+const CARDBUS = 2;
 const LAST_CLASS = 0x13;
 const OTHER_CLASSES = [0x40, 0xff];
 
@@ -13,12 +15,13 @@ const OTHER_CLASSES = [0x40, 0xff];
 export function looksLikeHeader(bytes: Buffer): boolean {
   if (bytes.length < 16) return false;
   if (bytes.subarray(0, 64).every((byte) => byte === 0xff)) return true;
+  const type = bytes[HEADER_TYPE] & 0x7f;
   return (
     bytes.readUInt16LE(VENDOR) !== 0 &&
     (bytes.readUInt16LE(COMMAND) & RESERVED_IN_COMMAND) === 0 &&
     (bytes.readUInt16LE(STATUS) & RESERVED_IN_STATUS) === 0 &&
     (bytes[BASE_CLASS] <= LAST_CLASS || OTHER_CLASSES.includes(bytes[BASE_CLASS])) &&
-    (bytes[HEADER_TYPE] & 0x7f) <= 2 &&
+    (type === CARDBUS || (type < CARDBUS && !bytes[AFTER_CAPABILITY_POINTER])) &&
     (bytes[INTERRUPT_PIN] ?? 0) <= 4
   );
 }

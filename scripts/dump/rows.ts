@@ -96,8 +96,7 @@ export function parseRow(text: string): Row | undefined {
     .slice(0, label ? -label[0].length : undefined);
 
   // An ASCII column may begin with what looks like a cell.
-  const usualEnd = start + 16 / cellSize;
-  if (end > usualEnd) {
+  for (const usualEnd of [16, 32].map((size) => start + size / cellSize).filter((usualEnd) => usualEnd < end)) {
     const usual = bytesOf(cells.slice(start, usualEnd));
     const columns = [usual, reversedCells(usual, cellSize)].map(asciiColumn);
     if (columns.includes(tokens.slice(usualEnd).join(""))) end = usualEnd;

@@ -65,7 +65,7 @@ export class TextReader {
 
     const [address, note] = loggedNote(text) ?? [];
     if (address && note) this.functions.addLoggedNote(addressesIn(address)[0], note);
-    if (this.titles.take(plain, line)) this.endListing();
+    if (this.titles.take(plain, line, (this.listing?.length ?? 0) >= HEADER_SIZE)) this.endListing();
     if (title && title !== this.titles.current) this.keepRemarks(title);
   }
 

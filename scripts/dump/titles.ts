@@ -29,9 +29,11 @@ const PREFIXED_HEADLINE = new RegExp(
 /** WinDbg's `!pci` names a bus, and then the functions on it. */
 const WINDBG_BUS = /^pci (?:segment [\da-f]+ )?bus [\da-f]+$/;
 const WINDBG_FUNCTION = /^([01][\da-f]):([0-7]) [\da-f]{4}:[\da-f]{4}/;
-const OPENBSD_HEADLINE = /^\d+:\d+:\d: /;
+/** OpenBSD's and AIDA64's. */
+const OTHER_HEADLINE = /^(?:\d+:\d+:\d|b.. d.. f..): /;
 
-const PROMPT = /^(?:\S+[$#>]|[$%]|\d: kd>|\[.+\][$#]|ps .+>) |^# (?:sudo|lspci|xxd|od|hd|hexdump|cat|dd|pci\w+)\b/;
+const PROMPT =
+  /^(?:\S+[$#>]|\S+ [$#%]|[$%]|\d: kd>|\[.+\][$#]|ps .+>) |^# (?:sudo|lspci|xxd|od|hd|hexdump|cat|dd|pci\w+)\b/;
 const NAMES_CONFIG_SPACE =
   /\b(?:config(?:uration)?|cfg)[ _-]?(?:space|reg|dump|header|:|$)|\/config\b|\b(?:hex)?dump\b/;
 const NAMES_OTHER_BYTES = /\b(?:resource\d?|rom|eeprom|vpd|bar ?\d|mmio|mapped)\b/;
@@ -47,7 +49,7 @@ export class Titles {
   private windbgBus: string | undefined;
 
   /** Returns whether the line begins something new, so that no listing goes on after it. */
-  take({ text, indent }: Line, line: number): boolean {
+  take({ text, indent }: Line, line: number, isAfterRows: boolean): boolean {
     const begin = (kind: Kind, { address, steps }: Place): true => {
       const last = this.current;
       const isInList = last?.kind === "headline" && !last.hasRows && last.address < address;
@@ -59,7 +61,14 @@ export class Titles {
     const headline = HEADLINE.exec(text);
     if (headline) return begin(/\w/.test(headline[1]) ? "heading" : "headline", lspciPlace(headline[2]));
     const title = this.current;
-    if (title && title.kind !== "caption" && indent > title.indent && !title.hasRows && !this.isHeading(text))
+    if (
+      title &&
+      title.kind !== "caption" &&
+      indent > title.indent &&
+      !isAfterRows &&
+      !title.hasRows &&
+      !this.isHeading(text)
+    )
       return false;
 
     const prefixed = PREFIXED_HEADLINE.exec(text);
@@ -75,7 +84,7 @@ export class Titles {
     const isPrompt = PROMPT.test(text);
     const inMessage = addressesIn(text.replace(KERNEL_MESSAGE, ""));
     const named = inMessage.length > 0 ? inMessage : addressesIn(text);
-    if (named.length === 1 && OPENBSD_HEADLINE.test(text)) return begin("headline", at(named[0]));
+    if (named.length === 1 && OTHER_HEADLINE.test(text)) return begin("headline", at(named[0]));
     if (named.length === 1 && !NAMES_OTHER_BYTES.test(text)) {
       const introduces = !KERNEL_MESSAGE.test(text) && (text.endsWith(":") || text.split(" ").length <= 4);
       const isOwn = named[0] === title?.address && title.kind === "headline" && !title.hasRows && !isPrompt;
@@ -100,7 +109,7 @@ export class Titles {
 
   private isHeading(text: string): boolean {
     return (
-      spelledAddress(text) !== undefined || OPENBSD_HEADLINE.test(text) || /config(?:uration)? space\b.*:$/.test(text)
+      spelledAddress(text) !== undefined || OTHER_HEADLINE.test(text) || /config(?:uration)? space\b.*:$/.test(text)
     );
   }
 }
