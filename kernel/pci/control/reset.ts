@@ -86,6 +86,11 @@ export class Reset {
     return this.phase === Phase.Over;
   }
 
+  /** Goes as far as the write that starts the reset. */
+  start(): void {
+    while (this.phase < Phase.Held) this.advance();
+  }
+
   /** From the top down, since what lies below a bridge can be reached only once that has its bus numbers again. */
   restore(): void {
     const port = this.port;

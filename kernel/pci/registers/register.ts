@@ -2,7 +2,7 @@
 
 import { ConfigSpace } from "../config/space";
 import { Attributes, FieldAccess } from "./attributes";
-import { decimal, Field, hexadecimal, set } from "./field";
+import { decimal, Field, hexadecimal, Notation, set } from "./field";
 
 export class Register {
   // Its bits, by what a write does to them.
@@ -36,6 +36,18 @@ export class Register {
    */
   get preserved(): u64 {
     return this.attributes.access === FieldAccess.ReadWrite ? ~(this.clearable | this.triggers) : this.writable;
+  }
+
+  /** A field, or a member of a set. For top-level code, where a wrong name fails the build. */
+  field(name: string): Field {
+    let found: Field | null = null;
+    for (let i = 0; i < this.fields.length && found === null; i++) {
+      const field = this.fields[i];
+      const member = field.notation === Notation.Set ? field.names.indexOf(name) : -1;
+      if (field.name === name) found = field;
+      else if (member >= 0) found = field.member(member, this.attributes);
+    }
+    return found!;
   }
 
   /** Zero if the register was not captured, so that nothing is decided on the strength of missing bytes. */

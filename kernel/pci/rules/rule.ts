@@ -4,7 +4,8 @@ import { Finding, Severity, Topic } from "../model/findings";
 import { PciFunction } from "../model/function";
 import { Survey } from "./survey";
 
-export class Rule {
+/** What static rules share with the active ones of check/. */
+export abstract class Requirement {
   constructor(
     /** Users' baselines name it, so it never changes. */
     public id: string,
@@ -12,8 +13,19 @@ export class Rule {
     /** Who says so. */
     public source: string,
     public appliesTo: (func: PciFunction) => bool,
-    public judge: (func: PciFunction, verdict: Verdict) => void,
   ) {}
+}
+
+export class Rule extends Requirement {
+  constructor(
+    id: string,
+    statement: string,
+    source: string,
+    appliesTo: (func: PciFunction) => bool,
+    public judge: (func: PciFunction, verdict: Verdict) => void,
+  ) {
+    super(id, statement, source, appliesTo);
+  }
 }
 
 export function anyFunction(_func: PciFunction): bool {
@@ -63,6 +75,20 @@ export class Verdict {
   /** No specification forbids it, but the user should know. */
   warn(severity: Severity, code: string, message: string): void {
     this.add(Result.Warn, severity, code, message);
+  }
+
+  // What only a check reports needs no code and no severity.
+
+  violate(message: string): void {
+    this.add(Result.Fail, Severity.Info, "", message);
+  }
+
+  advise(message: string): void {
+    this.add(Result.Warn, Severity.Info, "", message);
+  }
+
+  skip(reason: string): void {
+    this.add(Result.Skip, Severity.Info, "", reason);
   }
 
   /** Takes over what the scan has met. Its notes on bytes that a dump lacks leave the rule undecided. */

@@ -41,8 +41,8 @@ import { showDesignatedVendor, showVendorExtended, showVendorSpecific } from "./
 
 function showNothing(_view: View): void {}
 
-const STANDARD_LINK = new Register("list", 0, 16, RO, [hexadecimal("id", 0, 7), hexadecimal("next", 8, 15)]);
-const EXTENDED_LINK = new Register("list", 0, 32, RO, [
+export const STANDARD_LINK = new Register("list", 0, 16, RO, [hexadecimal("id", 0, 7), hexadecimal("next", 8, 15)]);
+export const EXTENDED_LINK = new Register("list", 0, 32, RO, [
   hexadecimal("id", 0, 15),
   decimal("version", 16, 19),
   hexadecimal("next", 20, 31),
