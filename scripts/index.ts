@@ -1,8 +1,10 @@
 // The Node API. docs/ci.md shows it in use.
 
+import { readTables } from "./acpi/read.ts";
 import { type Change, compareReports } from "./diff/compare.ts";
 import { loadReport } from "./diff/snapshot.ts";
 import { readDump } from "./dump/read.ts";
+import { badInput } from "./host/failure.ts";
 import type { Outcome } from "./protocol/log.ts";
 import type { KernelOptions, MachineOptions } from "./protocol/options.ts";
 import type { Registers } from "./protocol/registers.ts";
@@ -10,14 +12,17 @@ import type { Report } from "./protocol/report.ts";
 import { checkSnapshot } from "./protocol/shape.ts";
 import { scanInQemu } from "./qemu/scan.ts";
 import { listRegisters } from "./replay/fields.ts";
-import { replayDump } from "./replay/replay.ts";
+import { NO_DUMP, replayDump } from "./replay/replay.ts";
 
 export type { Change } from "./diff/compare.ts";
 export { TspciError } from "./host/failure.ts";
 export type * from "./protocol/registers.ts";
 export type * from "./protocol/report.ts";
 
-export type ReplayOptions = Omit<KernelOptions, "selftest">;
+export interface ReplayOptions extends Omit<KernelOptions, "selftest"> {
+  /** A machine's ACPI tables: the output of `acpidump`, given like a dump, or the path of a folder of binary tables. */
+  acpi?: string | Uint8Array;
+}
 export interface ScanOptions extends KernelOptions, MachineOptions {}
 
 export interface DiffOptions {
@@ -45,9 +50,22 @@ export async function scan(options: ScanOptions = {}): Promise<Result> {
   return resultOf(await scanInQemu({ ...options, format: "json" }));
 }
 
-/** Runs the driver on a dump, such as the output of `lspci -xxxx`, given as text, as bytes or by its path. */
-export async function replay(dump: string | Uint8Array, options: ReplayOptions = {}): Promise<Result> {
-  return resultOf(replayDump(await readDump(pathOrBytes(dump)), { ...options, format: "json" }));
+/**
+ * Runs the driver on a dump, such as the output of `lspci -xxxx`, given as text, as bytes or by its path.
+ * With the option `acpi`, the dump may be absent.
+ */
+export async function replay(dump: string | Uint8Array | null | undefined, options?: ReplayOptions): Promise<Result>;
+export async function replay(options: ReplayOptions & Required<Pick<ReplayOptions, "acpi">>): Promise<Result>;
+export async function replay(
+  first?: string | Uint8Array | ReplayOptions | null,
+  second: ReplayOptions = {},
+): Promise<Result> {
+  const isDump = typeof first === "string" || first instanceof Uint8Array;
+  const { acpi, ...options } = isDump ? second : (first ?? second);
+  if (!isDump && acpi === undefined) throw badInput("replay needs a dump, or ACPI tables in the option acpi");
+  const tables = acpi === undefined ? undefined : await readTables(pathOrBytes(acpi));
+  const dump = isDump ? await readDump(pathOrBytes(first)) : NO_DUMP;
+  return resultOf(replayDump(dump, { ...options, format: "json" }, tables));
 }
 
 /** Reads a JSON snapshot, a dump or a serial log, given like the dump of `replay`. */

@@ -2,9 +2,10 @@
 
 import { littleEndian } from "../util/bytes";
 import { failType, toInteger } from "./aml/conversions";
-import { begin, fail, failed, finish } from "./aml/evaluation";
+import { begin, fail, failed } from "./aml/evaluation";
 import { evaluateObject } from "./aml/methods";
 import { asData } from "./aml/objects";
+import { CONTROL, settle } from "./aml/problems";
 import { segment } from "./aml/spelling";
 import { childOf, Node, root } from "./aml/tree";
 import { bytesFrom, integer, Type, Value } from "./aml/values";
@@ -80,7 +81,7 @@ export function negotiateControl(bridge: Node): NativeControl {
     offered = callOsc(osc, QUERY, wanted);
   }
   const granted = offered === wanted ? callOsc(osc, 0, wanted) : 0;
-  if (!finish(osc)) return new NativeControl(OscOutcome.Failed);
+  if (!settle(osc, CONTROL)) return new NativeControl(OscOutcome.Failed);
   const isGranted = (granted & Feature.ExpressCapability) !== 0;
   return isGranted ? new NativeControl(OscOutcome.Granted, granted) : new NativeControl(OscOutcome.Refused);
 }
@@ -103,5 +104,5 @@ export function readSoftOff(): SleepTypes | null {
   const first = list.length > 0 ? u32(toInteger(list[0])) : 0;
   // ACPI 1.0 packs both into one element.
   const second = list.length > 1 && list[1].type !== Type.None ? u32(toInteger(list[1])) : first >> 8;
-  return finish(state) ? new SleepTypes(first & 7, second & 7) : null;
+  return failed() ? null : new SleepTypes(first & 7, second & 7);
 }

@@ -1,28 +1,24 @@
-// Interrupt routing by _PRT and link devices (ACPI 6.5, section 6.2.13).
+// Interrupt routing by _PRT (ACPI 6.5, section 6.2.13).
 
 import { failType, toInteger } from "./aml/conversions";
-import { CRS, isEnabled, templateOf } from "./aml/devices";
-import { begin, fail, failed, finish, heapBytes, steps } from "./aml/evaluation";
+import { ADR, integerOf } from "./aml/devices";
+import { inherit } from "./aml/doubts";
+import { begin, fail, failed, heapBytes, steps } from "./aml/evaluation";
 import { evaluateObject } from "./aml/methods";
 import { findPath } from "./aml/names";
 import { asData } from "./aml/objects";
-import { segment } from "./aml/spelling";
-import { childOf, Node, nodeOf } from "./aml/tree";
-import { newValue, Type, Value } from "./aml/values";
-import { firstInterrupts, Interrupts } from "./resources";
+import { ROUTES, recordLoss, settle } from "./aml/problems";
+import { PRT } from "./aml/recovery";
+import { initialize, selectInterruptModel } from "./aml/setup";
+import { childOf, devices, Node, nodeOf } from "./aml/tree";
+import { Type, Value } from "./aml/values";
+import { Links, PinRoute } from "./namespace-links";
+import { RootBridge } from "./namespace-roots";
 
-export const PRT = segment("_PRT");
-const PRS = segment("_PRS");
-const SRS = segment("_SRS");
-
-const DEVICES: u32 = 32;
-const PINS: u32 = 4;
-
-/** The timer, keyboard, cascade, first serial port, clock and coprocessor. */
-const FORBIDDEN_IRQS: u32 = (1 << 0) | (1 << 1) | (1 << 2) | (1 << 4) | (1 << 8) | (1 << 13);
-/** Where an ISA device may sit, which cannot share: serial, floppy, parallel, mouse and IDE. */
-const LEGACY_IRQS: u32 = (1 << 3) | (1 << 6) | (1 << 7) | (1 << 12) | (1 << 14) | (1 << 15);
-const LEGACY_PENALTY: u32 = 0x100;
+const DEVICES: u64 = 32;
+const PINS: u64 = 4;
+const ALL_FUNCTIONS: u32 = 0xffff;
+const ENTRY_BYTES: u64 = 64;
 
 /** The elements of a _PRT entry. */
 enum Entry {
@@ -33,123 +29,35 @@ enum Entry {
   Count,
 }
 
-export class PinRoute {
+export class RoutingEntry {
+  /** Both are known once the entry has been asked for. Null for a pin that is wired straight to an input. */
+  link: Node | null = null;
+  /** Null on failure. */
+  route: PinRoute | null = null;
+  private isResolved: bool = false;
+
   constructor(
-    public gsi: u32 = 0,
-    public level: bool = true,
-    public activeLow: bool = true,
-  ) {}
-}
-
-function isAmong(irq: u32, mask: u32): bool {
-  return irq < 16 && ((mask >> irq) & 1) !== 0;
-}
-
-function interruptsOf(link: Node, name: u32): Interrupts | null {
-  const template = templateOf(link, name);
-  return template !== null ? firstInterrupts(template) : null;
-}
-
-function currentRoute(link: Node): PinRoute | null {
-  const current = interruptsOf(link, CRS);
-  if (current === null || current.numbers.length === 0 || current.numbers[0] === 0) return null;
-  return new PinRoute(current.numbers[0], current.level, current.activeLow);
-}
-
-/** The entries of a _PRT by device and pin. The first of two for one pin counts. */
-function readRoutingTable(prt: Node): StaticArray<Value | null> | null {
-  begin();
-  const list = asData(evaluateObject(prt));
-  if (list.type !== Type.Package) failType(list, "a package");
-  heapBytes.spend(DEVICES * PINS * sizeof<usize>());
-  if (!finish(prt)) return null;
-  const table = new StaticArray<Value | null>(DEVICES * PINS);
-  let isSound = true;
-  for (let i = 0; i < list.elements.length && steps.spend(1); i++) {
-    const entry = list.elements[i];
-    const fields = entry.elements;
-    if (
-      fields.length < Entry.Count ||
-      fields[Entry.Address].type !== Type.Integer ||
-      fields[Entry.Pin].type !== Type.Integer
-    ) {
-      // A package that is declared longer than its list ends in unset elements, which do no harm.
-      if (entry.type !== Type.None) isSound = false;
-      continue;
-    }
-    const device = fields[Entry.Address].integer >> 16;
-    const pin = fields[Entry.Pin].integer;
-    if (device >= DEVICES || pin >= PINS) isSound = false;
-    else if (table[i32(device * PINS + pin)] === null) table[i32(device * PINS + pin)] = entry;
+    public bridge: Node,
+    public device: u32,
+    /** 0 is INTA. */
+    public pin: u32,
+    private source: Value,
+    private sourceIndex: Value,
+  ) {
+    heapBytes.spend(ENTRY_BYTES);
   }
-  if (!isSound) fail("has a malformed entry");
-  finish(prt);
-  return table;
-}
 
-/** The routes of one interrupt model. Failures are remembered like results, so nothing is tried twice. */
-export class Router {
-  private tables: Map<Node, StaticArray<Value | null> | null> = new Map();
-  private links: Map<Node, PinRoute | null> = new Map();
-  private irqsInUse: u32[] = [];
-
-  route(bridge: Node, device: u32, pin: u32): PinRoute | null {
-    const prt = childOf(bridge, PRT);
-    if (prt === null || device >= DEVICES || pin >= PINS) return null;
-    if (!this.tables.has(prt)) this.tables.set(prt, readRoutingTable(prt));
-    const table = this.tables.get(prt);
-    const entry = table !== null ? table[device * PINS + pin] : null;
-    if (entry === null) return null;
-
+  resolve(links: Links): PinRoute | null {
+    if (this.isResolved) return this.route;
+    this.isResolved = true;
     begin();
-    const link = linkOf(bridge, entry.elements[Entry.Source]);
-    const index = toInteger(entry.elements[Entry.SourceIndex]);
-    if (link !== null && index !== 0) fail("uses an interrupt of a link other than its first");
-    if (!finish(prt)) return null;
-    // Without a link the pin is wired straight to an input, and signals as PCI does.
-    if (link === null) return new PinRoute(u32(index));
-    if (!this.links.has(link)) this.links.set(link, this.resolveLink(link));
-    return this.links.get(link);
-  }
-
-  private resolveLink(link: Node): PinRoute | null {
-    begin();
-    let route = isEnabled(link) ? currentRoute(link) : null;
-    if (route === null && !failed()) route = this.program(link);
-    if (!finish(link) || route === null) return null;
-    this.irqsInUse.push(route.gsi);
-    return route;
-  }
-
-  private program(link: Node): PinRoute | null {
-    const possible = interruptsOf(link, PRS);
-    const setter = childOf(link, SRS);
-    const irq = possible !== null ? this.leastUsed(possible.numbers) : 0;
-    if (possible === null || setter === null || irq === 0) {
-      fail("has no interrupt, and offers none that is safe to set");
-      return null;
-    }
-    const template = newValue(Type.Buffer);
-    template.bytes = possible.templateFor(irq);
-    evaluateObject(setter, [template]);
-    const route = currentRoute(link);
-    if (route === null) fail("still has no interrupt after _SRS");
-    return route;
-  }
-
-  /** Zero if every choice is forbidden. */
-  private leastUsed(choices: u32[]): u32 {
-    let best: u32 = 0;
-    let lowestCost = u32.MAX_VALUE;
-    for (let i = 0; i < choices.length; i++) {
-      const irq = choices[i];
-      let cost: u32 = isAmong(irq, LEGACY_IRQS) ? LEGACY_PENALTY : 0;
-      for (let k = 0; k < this.irqsInUse.length; k++) if (this.irqsInUse[k] === irq) cost++;
-      if (isAmong(irq, FORBIDDEN_IRQS) || cost >= lowestCost) continue;
-      best = irq;
-      lowestCost = cost;
-    }
-    return best;
+    const link = linkOf(this.bridge, this.source);
+    const index = toInteger(this.sourceIndex);
+    this.link = link;
+    if (!settle(childOf(this.bridge, PRT)!, ROUTES)) return null;
+    // Without a link the pin signals as PCI does.
+    this.route = link !== null ? links.route(link, index) : new PinRoute(u32(index));
+    return this.route;
   }
 }
 
@@ -161,6 +69,117 @@ function linkOf(bridge: Node, source: Value): Node | null {
     if (link === null) fail("names a link device that does not exist");
     return link;
   }
-  if (!source.isComputational || toInteger(source) !== 0) failType(source, "a link device or zero");
+  const isZero = source.type === Type.None || (source.isComputational && toInteger(source) === 0);
+  if (!isZero) failType(source, "a link device or zero");
   return null;
+}
+
+/** False if the entry is malformed. One for a device or pin that cannot exist is left out, and does no harm. */
+function addEntry(table: RoutingEntry[], bridge: Node, fields: StaticArray<Value>): bool {
+  if (fields.length < Entry.Count) return false;
+  const address = fields[Entry.Address];
+  const pin = fields[Entry.Pin];
+  if (address.type !== Type.Integer || pin.type !== Type.Integer) return false;
+  if (address.integer >> 16 >= DEVICES || pin.integer >= PINS) return true;
+  // Some firmware has the source and its index the wrong way round.
+  const isSwapped = fields[Entry.SourceIndex].type !== Type.Integer;
+  const source = fields[isSwapped ? Entry.SourceIndex : Entry.Source];
+  const index = fields[isSwapped ? Entry.Source : Entry.SourceIndex];
+  table.push(new RoutingEntry(bridge, u32(address.integer >> 16), u32(pin.integer), source, index));
+  return true;
+}
+
+function readRoutingTable(bridge: Node, prt: Node): RoutingEntry[] {
+  initialize(bridge);
+  begin();
+  const list = asData(evaluateObject(prt));
+  if (list.type !== Type.Package) failType(list, "a package");
+  const table: RoutingEntry[] = [];
+  let isSound = true;
+  for (let i = 0; i < list.elements.length && steps.spend(1); i++) {
+    const entry = list.elements[i];
+    inherit(entry.doubt);
+    // A package that is declared longer than its list ends in unset elements, which do no harm.
+    if (entry.type !== Type.None && !addEntry(table, bridge, entry.elements)) isSound = false;
+  }
+  if (!settle(prt, ROUTES)) return [];
+  if (!isSound) recordLoss(ROUTES, `${prt.path()} has a malformed entry`);
+  return table;
+}
+
+/** Of several devices with one address, the first that has a routing table wins, or else the first. */
+function indexChildren(parent: Node): Map<u32, Node> {
+  const children = new Map<u32, Node>();
+  for (let device = parent.lastDevice; device !== null; device = device!.previousDevice) {
+    if (childOf(device, ADR) === null) continue;
+    const routes = childOf(device, PRT) !== null;
+    begin();
+    const address = u32(integerOf(device, ADR, 0));
+    if (routes ? !settle(childOf(device, ADR)!, ROUTES) : failed()) continue;
+    const laterOneRoutes = children.has(address) && childOf(children.get(address), PRT) !== null;
+    if (routes || !laterOneRoutes) children.set(address, device);
+  }
+  return children;
+}
+
+/** The routes of one interrupt model. */
+export class Router {
+  private tables: Map<Node, RoutingEntry[]> = new Map();
+  private childrenByAddress: Map<Node, Map<u32, Node>> = new Map();
+  private links: Links = new Links();
+
+  constructor(
+    public apic: bool,
+    private roots: RootBridge[],
+  ) {
+    selectInterruptModel(apic);
+  }
+
+  /** The device below `parent` whose _ADR names this function. */
+  child(parent: Node, device: u32, func: u32): Node | null {
+    if (parent.lastDevice === null) return null;
+    if (!this.childrenByAddress.has(parent)) this.childrenByAddress.set(parent, indexChildren(parent));
+    const children = this.childrenByAddress.get(parent);
+    const exact = (device << 16) | func;
+    const address = children.has(exact) ? exact : exact | ALL_FUNCTIONS;
+    return children.has(address) ? children.get(address) : null;
+  }
+
+  /** Where `pin` of a device on the bus below `bridge` leads; null without an entry, and on failure. */
+  route(bridge: Node, device: u32, pin: u32): PinRoute | null {
+    const table = this.tableOf(bridge);
+    for (let i = 0; i < table.length; i++) {
+      if (table[i].device === device && table[i].pin === pin) return table[i].resolve(this.links);
+    }
+    return null;
+  }
+
+  /** Every entry at or below a present root. That sets every link, whether or not a device uses it. */
+  allEntries(): RoutingEntry[] {
+    const entries: RoutingEntry[] = [];
+    for (let i = 0; i < devices.length; i++) {
+      if (childOf(devices[i], PRT) === null || !this.isUnderRoot(devices[i])) continue;
+      const table = this.tableOf(devices[i]);
+      for (let k = 0; k < table.length; k++) {
+        table[k].resolve(this.links);
+        entries.push(table[k]);
+      }
+    }
+    return entries;
+  }
+
+  private isUnderRoot(device: Node): bool {
+    for (let above: Node | null = device; above !== null; above = above.parent) {
+      for (let i = 0; i < this.roots.length; i++) if (this.roots[i].node === above) return true;
+    }
+    return false;
+  }
+
+  private tableOf(bridge: Node): RoutingEntry[] {
+    if (!this.tables.has(bridge)) {
+      const prt = childOf(bridge, PRT);
+      this.tables.set(bridge, prt !== null ? readRoutingTable(bridge, prt) : []);
+    }
+    return this.tables.get(bridge);
+  }
 }

@@ -1,27 +1,42 @@
 // What the ACPI namespace says about PCI. The interpreter behind it is described in docs/aml.md.
 
-import { Range } from "../util/range";
-import { ADR, BBN, CRS, HID, hasEitherId, integerOf, isPciRoot, isPresent, SEG, templateOf } from "./aml/devices";
-import { begin, finish } from "./aml/evaluation";
-import { loadTables, SYSTEM_BUS } from "./aml/loader";
-import { evaluateObject } from "./aml/methods";
-import { ConfigRegions, connectRegions, setWritesAllowed, writesAllowed } from "./aml/regions";
+import { CRS, HID, hasEitherId, integerOf, isPciRoot, isPresent, templateOf } from "./aml/devices";
+import { begin, resetTotals } from "./aml/evaluation";
+import { connect, Host } from "./aml/host";
+import { loadTables } from "./aml/loader";
+import {
+  CLAIMS,
+  CONTROL,
+  forgetProblems,
+  isReliable,
+  Problem,
+  ROOTS,
+  ROUTES,
+  ROUTING_TABLES,
+  SETUP,
+  settle,
+  takeWantedProblems,
+  WINDOWS,
+} from "./aml/problems";
+import { startFirmware } from "./aml/setup";
+import { hasWithheld, setWritesAllowed, writesAllowed } from "./aml/shadow";
 import { segment } from "./aml/spelling";
-import { childOf, devices, Node, root } from "./aml/tree";
-import { integer } from "./aml/values";
+import { childOf, devices } from "./aml/tree";
 import { NativeControl, negotiateControl, readSoftOff, SleepTypes } from "./namespace-control";
-import { PinRoute, PRT, Router } from "./namespace-routing";
-import { addClaims, busRange, RootRanges, windowsOf } from "./resources";
+import { findRootBridges, haveOwnBuses, RootBridge } from "./namespace-roots";
+import { Router } from "./namespace-routing";
+import { addClaims, RootRanges } from "./resources";
 
-export { ConfigRegions } from "./aml/regions";
+export { Host, Space } from "./aml/host";
+export { Harm } from "./aml/problems";
 export { Node } from "./aml/tree";
 export { Feature, NativeControl, OscOutcome, SleepTypes } from "./namespace-control";
-export { PinRoute } from "./namespace-routing";
+export { PinRoute } from "./namespace-links";
+export { RootBridge } from "./namespace-roots";
+export { Router, RoutingEntry } from "./namespace-routing";
 export { RootRanges } from "./resources";
 
 const CBA = segment("_CBA");
-const INI = segment("_INI");
-const PIC = segment("_PIC");
 
 /** PNP0C01 and PNP0C02, as EISA IDs. */
 const SYSTEM_BOARD: u32 = 0x010cd041;
@@ -31,175 +46,111 @@ const MOTHERBOARD_RESOURCES: u32 = 0x020cd041;
 const INTERRUPT_LINK: u32 = 0x0f0cd041;
 const MEMORY_SLOT: u32 = 0x800cd041;
 
-const LAST_BUS: u32 = 0xff;
-const ALL_FUNCTIONS: u32 = 0xffff;
-
-export class RootBridge {
-  control: NativeControl | null = null;
-
-  constructor(
-    public node: Node,
-    public segment: u32,
-    public firstBus: u32,
-    public lastBus: u32,
-  ) {}
+/** What has been found out. Firmware is asked each question once, however many scans need the answer. */
+class Answers {
+  roots: RootBridge[] | null = null;
+  claims: RootRanges | null = null;
+  router: Router | null = null;
+  softOff: SleepTypes | null = null;
 }
 
 /** A machine has one namespace, and the interpreter's state is global: making another ends the use of the first. */
 export class Namespace {
-  /** Every failure so far, each a full clause, without duplicates and bounded in number. */
-  errors: string[] = [];
-  private isFullyLoaded: bool = false;
-  private isRootListComplete: bool = false;
-  private isInitialized: bool = false;
-  // A plain scan needs neither of these, so they are made on first use.
-  private router: Router | null = null;
-  private childrenByAddress: Map<Node, Map<u32, Node>> | null = null;
+  private answers: Answers = new Answers();
 
   /** Loads whole tables with their headers, the DSDT first. */
-  constructor(tables: Uint8Array[], config: ConfigRegions) {
-    connectRegions(config);
-    this.isFullyLoaded = loadTables(tables, this.errors);
+  constructor(
+    private tables: Uint8Array[],
+    host: Host,
+  ) {
+    connect(host);
+    setWritesAllowed(false);
+    loadTables(tables);
   }
 
-  /** False at first. Until it is set, a write to an operation region fails the evaluation that attempts it. */
-  get allowWrites(): bool {
-    return writesAllowed;
+  /** Firmware believes that it has made the writes withheld so far. If there were any, it starts again. */
+  allowWrites(): void {
+    if (writesAllowed) return;
+    setWritesAllowed(true);
+    if (!hasWithheld) return;
+    this.answers = new Answers();
+    loadTables(this.tables);
   }
 
-  set allowWrites(allowed: bool) {
-    setWritesAllowed(allowed);
+  /** What bears on the questions asked since the last call. */
+  takeProblems(): Problem[] {
+    return takeWantedProblems();
   }
 
-  /** The root bridges that are present; null if a failure may have hidden one. */
+  /** The root bridges that are present; null if there may be others, or these on other buses. */
   rootBridges(): RootBridge[] | null {
     const roots = this.knownRootBridges();
-    return this.isRootListComplete ? roots : null;
+    return roots.length > 0 && isReliable(ROOTS) && isReliable(WINDOWS) && haveOwnBuses(roots) ? roots : null;
   }
 
-  /** The root bridges that could be found, whatever else failed. Their routing tables are still good. */
+  /** The root bridges that could be found, whatever else failed. Every other question starts with this one. */
   knownRootBridges(): RootBridge[] {
-    const roots: RootBridge[] = [];
-    this.isRootListComplete = this.isFullyLoaded;
-    for (let i = 0; i < devices.length; i++) {
-      const device = devices[i];
-      begin();
-      const isRoot = isPciRoot(device) && isPresent(device);
-      const isKnown = finish(device);
-      const bridge = isKnown && isRoot ? describeRoot(device) : null;
-      if (bridge !== null) roots.push(bridge);
-      else if (isRoot || !isKnown) this.isRootListComplete = false;
+    SETUP.isWanted = ROOTS.isWanted = WINDOWS.isWanted = true;
+    if (this.answers.roots === null) {
+      startFirmware();
+      this.answers.roots = findRootBridges();
     }
-    return roots;
+    return this.answers.roots!;
   }
 
   /** Where bus 0 of a root's ECAM would be, for a root that MCFG does not cover; 0 if it does not say. */
   ecamBase(bridge: RootBridge): u64 {
     begin();
     const base = integerOf(bridge.node, CBA, 0);
-    return finish(bridge.node) ? base : 0;
-  }
-
-  /** The windows in a root's _CRS; null if it has no _CRS, and on failure. */
-  rootRanges(bridge: RootBridge): RootRanges | null {
-    const template = currentResources(bridge.node);
-    return template !== null ? windowsOf(template) : null;
+    return settle(bridge.node, ROOTS) ? base : 0;
   }
 
   /** What the present devices outside PCI claim, as far as it can be found out. */
   reservedRanges(): RootRanges {
-    const ranges = new RootRanges();
-    for (let i = 0; i < devices.length; i++) {
-      const device = devices[i];
-      if (childOf(device, CRS) === null || childOf(device, HID) === null) continue;
-      begin();
-      // A motherboard device's ranges are claims however they are marked. Others' producer ranges are windows.
-      const isBoard = hasEitherId(device, SYSTEM_BOARD, MOTHERBOARD_RESOURCES);
-      const isOfInterest = !isPciRoot(device) && !hasEitherId(device, INTERRUPT_LINK, MEMORY_SLOT);
-      const template = isOfInterest && isPresent(device) ? templateOf(device, CRS) : null;
-      if (finish(device) && template !== null) addClaims(ranges, template, isBoard);
-    }
-    return ranges;
+    this.knownRootBridges();
+    CLAIMS.isWanted = true;
+    if (this.answers.claims === null) this.answers.claims = findClaims();
+    return this.answers.claims!;
   }
 
-  /** Tells the firmware which controller is in use, and forgets the routes found so far. */
-  selectInterruptModel(apic: bool): void {
-    // Firmware notes the operating system's version in \_SB._INI, and its other methods branch on that.
-    if (!this.isInitialized) callIfPresent(childOf(root(), SYSTEM_BUS)!, INI, 0);
-    this.isInitialized = true;
-    callIfPresent(root(), PIC, apic ? 1 : 0);
-    this.router = null;
+  /** Tells firmware which controller is in use, and so allows writes. The routes of the other are forgotten. */
+  router(apic: bool): Router {
+    this.allowWrites();
+    const roots = this.knownRootBridges();
+    ROUTES.isWanted = ROUTING_TABLES.isWanted = true;
+    const current = this.answers.router;
+    if (current !== null && current.apic === apic) return current;
+    if (current !== null) forgetProblems(ROUTES);
+    resetTotals();
+    this.answers.router = new Router(apic, roots);
+    return this.answers.router!;
   }
 
-  /** Asks firmware to hand over hot-plug, AER, PME and the PCI Express capability below a root. It is asked once. */
+  /** Asks firmware to hand over hot-plug, AER, PME and the PCI Express capability below a root. */
   nativeControl(bridge: RootBridge): NativeControl {
+    CONTROL.isWanted = true;
     if (bridge.control === null) bridge.control = negotiateControl(bridge.node);
     return bridge.control!;
   }
 
   /** What powers the machine off; null if firmware does not say. */
   softOff(): SleepTypes | null {
-    return readSoftOff();
-  }
-
-  /** The device below `parent` whose _ADR names this function. */
-  child(parent: Node, device: u32, func: u32): Node | null {
-    if (parent.lastDevice === null) return null;
-    if (this.childrenByAddress === null) this.childrenByAddress = new Map();
-    const cache = this.childrenByAddress!;
-    if (!cache.has(parent)) cache.set(parent, indexChildren(parent));
-    const children = cache.get(parent);
-    const exact = (device << 16) | func;
-    const address = children.has(exact) ? exact : exact | ALL_FUNCTIONS;
-    return children.has(address) ? children.get(address) : null;
-  }
-
-  hasRoutingTable(node: Node): bool {
-    return childOf(node, PRT) !== null;
-  }
-
-  /** Where `pin` (0 is INTA) of a device on the bus below `node` leads; null without an entry, and on failure. */
-  route(node: Node, device: u32, pin: u32): PinRoute | null {
-    if (this.router === null) this.router = new Router();
-    return this.router!.route(node, device, pin);
+    if (this.answers.softOff === null) this.answers.softOff = readSoftOff();
+    return this.answers.softOff;
   }
 }
 
-function currentResources(device: Node): Uint8Array | null {
-  begin();
-  const template = templateOf(device, CRS);
-  return finish(device) ? template : null;
-}
-
-/** Null if a failure leaves the bus in doubt. */
-function describeRoot(device: Node): RootBridge | null {
-  const template = currentResources(device);
-  if (template === null && childOf(device, CRS) !== null && childOf(device, BBN) === null) return null;
-  let buses = template !== null ? busRange(template) : null;
-  begin();
-  if (buses === null) buses = new Range(integerOf(device, BBN, 0) & LAST_BUS, LAST_BUS);
-  const domain = u32(integerOf(device, SEG, 0)) & 0xffff;
-  return finish(device) ? new RootBridge(device, domain, u32(buses.first), u32(buses.last)) : null;
-}
-
-function callIfPresent(scope: Node, name: u32, argument: u64): void {
-  const method = childOf(scope, name);
-  if (method === null) return;
-  begin();
-  evaluateObject(method, [integer(argument)]);
-  finish(method);
-}
-
-/** Of several devices with one address, the first that has a routing table wins, or else the first. */
-function indexChildren(parent: Node): Map<u32, Node> {
-  const children = new Map<u32, Node>();
-  for (let device = parent.lastDevice; device !== null; device = device!.previousDevice) {
-    if (childOf(device, ADR) === null) continue;
+function findClaims(): RootRanges {
+  const ranges = new RootRanges();
+  for (let i = 0; i < devices.length; i++) {
+    const device = devices[i];
+    if (childOf(device, CRS) === null || childOf(device, HID) === null) continue;
     begin();
-    const address = u32(integerOf(device, ADR, 0));
-    if (!finish(device)) continue;
-    const laterOneRoutes = children.has(address) && childOf(children.get(address), PRT) !== null;
-    if (!laterOneRoutes || childOf(device, PRT) !== null) children.set(address, device);
+    // A motherboard device's ranges are claims however they are marked. Others' producer ranges are windows.
+    const isBoard = hasEitherId(device, SYSTEM_BOARD, MOTHERBOARD_RESOURCES);
+    const isOfInterest = !isPciRoot(device) && !hasEitherId(device, INTERRUPT_LINK, MEMORY_SLOT);
+    const template = isOfInterest && isPresent(device) ? templateOf(device, CRS) : null;
+    if (settle(device, CLAIMS) && template !== null) addClaims(ranges, template, isBoard);
   }
-  return children;
+  return ranges;
 }

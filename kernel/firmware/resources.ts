@@ -7,6 +7,7 @@ import { Range } from "../util/range";
 export enum Tag {
   None = 0,
   Irq = 0x20,
+  StartAlternative = 0x30,
   Io = 0x40,
   FixedIo = 0x48,
   End = 0x78,
@@ -28,10 +29,6 @@ enum Space {
 
 const LARGE_ITEM: u32 = 0x80;
 const CONSUMER: u64 = 1 << 0;
-const IRQ_EDGE: u64 = 1 << 0;
-const IRQ_ACTIVE_LOW: u64 = 1 << 3;
-const EXTENDED_IRQ_EDGE: u64 = 1 << 1;
-const EXTENDED_IRQ_ACTIVE_LOW: u64 = 1 << 2;
 
 /** Steps through the descriptors of a template. */
 export class ResourceReader {
@@ -139,59 +136,4 @@ export function addClaims(ranges: RootRanges, template: Uint8Array, includeProdu
       if (includeProducers || !address.isProducer) addToSpace(ranges, address, address.length);
     }
   }
-}
-
-/** An IRQ or Extended Interrupt descriptor. */
-export class Interrupts {
-  numbers: u32[] = [];
-  private isExtended: bool;
-  private hasFlags: bool;
-  private flags: u64;
-
-  constructor(reader: ResourceReader) {
-    const isExtended = reader.tag === Tag.ExtendedIrq;
-    const hasFlags = reader.size > 3;
-    this.isExtended = isExtended;
-    this.hasFlags = hasFlags;
-    this.flags = hasFlags ? reader.number(3, 1) : IRQ_EDGE;
-    if (isExtended) {
-      const count = min(i32(reader.number(4, 1)), (reader.size - 5) / 4);
-      for (let i = 0; i < count; i++) this.numbers.push(u32(reader.number(5 + 4 * i, 4)));
-    } else {
-      for (let mask = u32(reader.number(1, 2)); mask !== 0; mask &= mask - 1) this.numbers.push(ctz(mask));
-    }
-  }
-
-  get level(): bool {
-    return (this.flags & (this.isExtended ? EXTENDED_IRQ_EDGE : IRQ_EDGE)) === 0;
-  }
-
-  get activeLow(): bool {
-    return (this.flags & (this.isExtended ? EXTENDED_IRQ_ACTIVE_LOW : IRQ_ACTIVE_LOW)) !== 0;
-  }
-
-  /** A whole template with a descriptor of the same form that holds only `irq`. */
-  templateFor(irq: u32): Uint8Array {
-    const descriptorSize = this.isExtended ? 9 : this.hasFlags ? 4 : 3;
-    const bytes = new Uint8Array(descriptorSize + 2);
-    if (this.isExtended) {
-      bytes[0] = Tag.ExtendedIrq;
-      bytes[1] = descriptorSize - 3;
-      bytes[4] = 1;
-      store<u32>(bytes.dataStart + 5, irq);
-    } else {
-      bytes[0] = Tag.Irq | (descriptorSize - 1);
-      store<u16>(bytes.dataStart + 1, u32(1) << irq);
-    }
-    if (this.hasFlags) bytes[3] = u8(this.flags);
-    bytes[descriptorSize] = Tag.End | 1;
-    return bytes;
-  }
-}
-
-export function firstInterrupts(template: Uint8Array): Interrupts | null {
-  for (const reader = new ResourceReader(template); reader.next(); ) {
-    if (reader.tag === Tag.Irq || reader.tag === Tag.ExtendedIrq) return new Interrupts(reader);
-  }
-  return null;
 }

@@ -1,7 +1,7 @@
 // What the MADT and the MP table have in common: the I/O APICs, and what is wired to their inputs.
 
 import { IoApic } from "../hw/io-apic";
-import { PinRoute } from "./namespace-routing";
+import { PinRoute } from "./namespace-links";
 
 const MAX_IO_APICS: i32 = 128;
 

@@ -1,5 +1,6 @@
 // The JSON report. schema/report.schema.json describes it.
 
+import { Node, RoutingEntry } from "../firmware/namespace";
 import { out } from "../hw/output";
 import { accessCounts } from "../pci/config/access";
 import { Address } from "../pci/config/address";
@@ -13,6 +14,7 @@ import { showHeader } from "../pci/registers/header-layout";
 import { View } from "../pci/registers/view";
 import { Range } from "../util/range";
 import { className, interfaceName } from "./classes";
+import { pinOf } from "./firmware";
 import { JsonStream } from "./json-stream";
 import { deviceName, vendorName } from "./names";
 import { Report } from "./report";
@@ -171,11 +173,28 @@ function writeRanges(kind: string, ranges: Range[]): void {
   }
 }
 
+function path(name: string, node: Node | null): void {
+  if (node !== null) json.text(name, node.path());
+  else json.nothing(name);
+}
+
+function writeRoutingEntry(_report: Report, entry: RoutingEntry): void {
+  json.open("", "{");
+  path("bridge", entry.bridge);
+  json.decimal("device", entry.device);
+  json.text("pin", pinOf(entry));
+  if (entry.route !== null) json.decimal("gsi", entry.route!.gsi);
+  else json.nothing("gsi");
+  path("link", entry.link);
+  json.close("}");
+}
+
 function writeRoot(_report: Report, root: RootBus): void {
   json.open("", "{");
   json.decimal("segment", root.segment);
   json.decimal("bus", root.bus);
   json.text("source", root.firmware !== null ? "acpi" : "probe");
+  path("path", root.firmware !== null ? root.firmware!.node : null);
   json.beginList("windows");
   const ranges = root.ranges;
   if (ranges !== null) {
@@ -222,6 +241,8 @@ export function writeJson(report: Report): void {
   json.decimal("schema", SCHEMA);
   writeList<PciFunction>(report, "functions", report.functions, writeFunction);
   writeList<RootBus>(report, "roots", report.machine.roots, writeRoot);
+  const routes = report.machine.routes;
+  if (routes !== null) writeList<RoutingEntry>(report, "routes", routes, writeRoutingEntry);
   writeList<Finding>(report, "findings", report.findings, writeFinding);
   writeList<Check>(report, "selftest", report.machine.checks, writeCheck);
   json.newline();

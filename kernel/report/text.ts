@@ -4,7 +4,6 @@ import { out } from "../hw/output";
 import { portTypeOf, readExpress } from "../pci/model/express";
 import { showCapability } from "../pci/model/fields";
 import { Bar, BarKind, Bridge, Capability, DELIVERIES, PciFunction } from "../pci/model/function";
-import { RootBus } from "../pci/model/machine";
 import { subsystemOf } from "../pci/model/subsystem";
 import { typeOf } from "../pci/registers/capabilities/catalog";
 import { EXPRESS_CAPABILITIES, hasLink, PORT_TYPE } from "../pci/registers/capabilities/express";
@@ -12,8 +11,8 @@ import { LINK_STATUS, LINK_WIDTH, linkText } from "../pci/registers/capabilities
 import { CapabilityId } from "../pci/registers/capabilities/ids";
 import { showHeader } from "../pci/registers/header-layout";
 import { View } from "../pci/registers/view";
-import { Range } from "../util/range";
 import { sizeNumber, sizeUnit } from "../util/size";
+import { writeFirmware } from "./firmware";
 import { vendorName } from "./names";
 import { Report } from "./report";
 import { TextFields } from "./text-fields";
@@ -127,22 +126,8 @@ function writeFunction(report: Report, func: PciFunction): void {
   out.newline();
 }
 
-function writeRanges(label: string, ranges: Range[]): void {
-  for (let i = 0; i < ranges.length; i++)
-    out.text(label).hex(ranges[i].first, 4).text("-").hex(ranges[i].last, 4).newline();
-}
-
-function writeRoot(root: RootBus): void {
-  const ranges = root.ranges;
-  if (ranges === null) return;
-  out.text("Root bus ").hex(root.segment, 4).text(":").hex(root.bus, 2).text(" forwards, according to ACPI:\n");
-  writeRanges("\tI/O ", ranges.io);
-  writeRanges("\tMemory ", ranges.memory);
-}
-
 export function writeText(report: Report): void {
   for (let i = 0; i < report.functions.length; i++) writeFunction(report, report.functions[i]);
-  const roots = report.machine.roots;
-  for (let i = 0; report.verbose > 0 && !report.selector.active && i < roots.length; i++) writeRoot(roots[i]);
+  writeFirmware(report);
   writeOutcome(report);
 }

@@ -7,7 +7,7 @@ import { runBuiltInSelfTests } from "../pci/control/bist";
 import { routeInterrupts } from "../pci/interrupts/routing";
 import { Check, Machine } from "../pci/model/machine";
 import { applyRules } from "../pci/rules/catalog";
-import { readRootRanges, reportFirmwareProblems } from "../pci/scan/acpi";
+import { addEmptyRoots, readRootRanges, reportFirmwareProblems } from "../pci/scan/acpi";
 import { writeDump } from "../report/dump";
 import { writeJson } from "../report/json";
 import { Text } from "../report/pager";
@@ -40,12 +40,13 @@ export class Run extends Text {
   /** The phases that follow a scan. */
   examine(machine: Machine): Run {
     const options = this.options;
-    if (options.reportsRoots) readRootRanges(machine.roots);
     applyRules(machine, machine.functions);
 
     routeInterrupts(machine, options.irq);
     if (options.selftest) runSelfTests(machine, options.selector.select(machine.functions), options.irq);
     if (options.bist) runBuiltInSelfTests(machine, options.selector.select(machine.functions));
+    if (options.reportsRoots) readRootRanges(machine.roots);
+    addEmptyRoots(machine);
     reportFirmwareProblems(machine);
 
     const report = new Report(machine, options.selector, options.verbose, options.numeric);

@@ -8,7 +8,7 @@ const CHUNK_BYTES = 2 ** 18;
 /** With the method, deflate. */
 const GZIP_SIGNATURE = Buffer.from([0x1f, 0x8b, 0x08]);
 
-function checkSize(bytes: number, name: string): void {
+export function checkSize(bytes: number, name: string): void {
   if (bytes > MAX_INPUT) throw badInput(`${name} is larger than 256 MiB, which is the limit`);
 }
 

@@ -97,8 +97,21 @@ export interface RootBus {
   segment: number;
   bus: number;
   source: "acpi" | "probe";
+  /** Its name in the ACPI namespace. Snapshots of earlier versions lack it. */
+  path?: string | null;
   /** What ACPI says that it forwards. */
   windows: { kind: "io" | "memory"; base: HexNumber; limit: HexNumber }[];
+}
+
+/** An entry of the _PRT of `bridge`, which is a path in the ACPI namespace like `link`. */
+export interface RoutingEntry {
+  bridge: string;
+  device: number;
+  pin: "A" | "B" | "C" | "D";
+  /** Null if it could not be found out. */
+  gsi: number | null;
+  /** Null if the pin is wired straight to its input. */
+  link: string | null;
 }
 
 export interface Finding {
@@ -121,6 +134,8 @@ export interface Report {
   schema: number;
   functions: PciFunction[];
   roots: RootBus[];
+  /** In a replay of ACPI tables with `irq`. */
+  routes?: RoutingEntry[];
   findings: Finding[];
   selftest: Check[];
   stats: { configReads: number; configWrites: number };

@@ -74,7 +74,7 @@ export class SimulatedMachine {
   declareDump(): void {
     const mebibytes = Math.floor((this.bus.functions.length * BYTES_PER_FUNCTION) / 2 ** 20);
     if (mebibytes > DOUBLED_MEBIBYTES) this.exports.reserveMemory(Math.min(mebibytes, MOST_MEBIBYTES));
-    for (const segment of this.bus.segmentNumbers) {
+    for (const segment of this.bus.functions.length > 0 ? this.bus.segmentNumbers : [0]) {
       const base = this.memory.declareSegment(segment);
       this.exports.declareSegment(segment, BigInt(base), BigInt(base + WINDOW_SIZE));
     }

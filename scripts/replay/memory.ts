@@ -17,7 +17,7 @@ export interface EcamWindow {
 }
 
 export class PhysicalMemory {
-  readonly ram: Buffer;
+  ram: Buffer;
   readonly windows: EcamWindow[] = [];
   /** The dump does not say where its one function is. */
   isAddressAssumed: boolean = false;
@@ -29,6 +29,13 @@ export class PhysicalMemory {
     this.ram = Buffer.alloc(size);
     this.bus = bus;
     this.ports = ports;
+  }
+
+  /** RAM grows to hold the bytes. */
+  place(address: number, bytes: Buffer): void {
+    const end = address + bytes.length;
+    if (end > this.ram.length) this.ram = Buffer.concat([this.ram], end);
+    this.ram.set(bytes, address);
   }
 
   /** Returns the address of the segment's ECAM window. Its notes (see kernel/pci/config/capture.ts) follow that. */

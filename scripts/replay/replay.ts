@@ -1,3 +1,5 @@
+import { layOut } from "../acpi/layout.ts";
+import type { Tables } from "../acpi/read.ts";
 import type { Dump } from "../dump/model.ts";
 import { badInput } from "../host/failure.ts";
 import { type Outcome, readLog } from "../protocol/log.ts";
@@ -22,11 +24,17 @@ function loggedReport({ name, json, status }: Dump, words: string): Outcome {
   return { status, report: Buffer.from(`${JSON.stringify(report)}\n`) };
 }
 
-/** Runs the driver on a dump. */
-export function replayDump(dump: Dump, options: KernelOptions & OutputOptions): Outcome {
+/** For a replay of ACPI tables alone. */
+export const NO_DUMP: Dump = { name: "a replay without a dump", functions: [] };
+
+/** Runs the driver on a dump, and its firmware code on `tables`. */
+export function replayDump(dump: Dump, options: KernelOptions & OutputOptions, tables?: Tables): Outcome {
   if (options.selftest) throw badInput("selftest needs devices that work, and a dump has only their config space");
   const words = commandLine(options);
-  if (dump.json !== undefined && dump.functions.length === 0) return loggedReport(dump, words);
+  if (dump.json !== undefined && dump.functions.length === 0) {
+    if (tables) throw badInput(`${dump.name} holds a JSON report, and --acpi needs a dump of config space or none`);
+    return loggedReport(dump, words);
+  }
   const functions = dump.functions.map((func) => new SimulatedFunction(func.address, func.bytes, probesOf(func)));
   if (options.scan === "assign" && !functions.some((func) => func.probes?.size)) {
     throw badInput(`${dump.name} gives no BAR's size, so there is nothing to plan with; \`sudo lspci -vv -xxxx\` does`);
@@ -34,6 +42,8 @@ export function replayDump(dump: Dump, options: KernelOptions & OutputOptions): 
   const bus = new SimulatedBus(functions, options.scan !== undefined);
   const machine = new SimulatedMachine(bus, options.access === "mech2" ? 2 : 1);
   machine.memory.isAddressAssumed = dump.functions.some((func) => func.isAddressAssumed);
+  for (const [address, bytes] of tables ? layOut(tables, machine.memory.ram.length) : [])
+    machine.memory.place(address, bytes);
   machine.declareDump();
   return readLog(machine.boot(words));
 }

@@ -19,12 +19,12 @@ describe("a failing method is named with its cause, and others still run", () =>
   const shared = `External (GONE, IntObj)
     OperationRegion (PORT, SystemIO, 0x80, 1) Field (PORT, ByteAcc, NoLock, Preserve) { POST, 8 }
     Field (PORT, DWordAcc, NoLock, Preserve) { WIDE, 8 }
-    OperationRegion (ECOR, EmbeddedControl, 0, 1) Field (ECOR, ByteAcc, NoLock, Preserve) { ECB0, 8 }
     OperationRegion (HIGH, SystemMemory, 0xffffffffffffff00, 1) Field (HIGH, ByteAcc, NoLock, Preserve) { TOP, 8 }
     Method (GOOD) { Return (7) }`;
 
   test.each([
-    ["Load (PORT, Local0)", "uses the unsupported opcode 0x5b20 (Load)"],
+    ["Unload (Local0)", "uses the unsupported opcode 0x5b2a (Unload)"],
+    ["Name (JUNK, Buffer (64) {}) Load (JUNK, Local0)", "gives Load no table"],
     ["While (1) {}", "exceeds the limit on loop iterations"],
     [`While (1) { ${"Noop ".repeat(50)} }`, "exceeds the limit on steps"],
     ["MAIN ()", "exceeds the limit on nesting"],
@@ -37,9 +37,7 @@ describe("a failing method is named with its cause, and others still run", () =>
     ["Local0 = Package (1) {} Return (Local0 + 1)", "has a package where an integer is needed"],
     ["Local0 = Buffer (2) {} Local0[2] = 1", "uses an index past the end of an object"],
     ["Local0 = Buffer (2) {} CreateDWordField (Local0, 0, OVER)", "creates a field outside its buffer"],
-    ["POST = 1", "writes to the region \\PORT while the machine must stay unchanged"],
     ["Return (WIDE)", "reaches past the end of the region \\PORT"],
-    ["Return (ECB0)", "uses \\ECOR, a region in the unsupported address space 0x03"],
     ["Return (TOP)", "uses \\HIGH, a region outside its address space"],
     ["Fatal (1, 2, 3)", "reports a fatal error"],
   ])("%s", (code, cause) => {
@@ -58,29 +56,36 @@ describe("loading", () => {
     const acpi = load([first, compile(`Name (TWIN, Package () { 3 }) ${fields} ${ROOT}`, { signature: "SSDT" })]);
     expect(["TWIN", "NEXT"].map((path) => acpi.ask("evaluate", path))).toEqual(["0x1", "0x0"]);
     expect(acpi.ask("rootBridges")).toEqual(ROOT_FOUND);
-    expect(acpi.ask("errors")).toEqual(
-      ["TWIN", "UNIT"].map((name) => `the table code in \\ declares \\${name} a second time`),
-    );
+    expect(acpi.ask("errors")).toEqual([]);
   });
 
-  test.each([
-    ["External (GONE, DeviceObj) Scope (GONE) { Name (LOST, 1) }", "refers to GONE, which does not exist"],
-    [
-      "External (GONE, IntObj) If (GONE) { Name (LOST, 1) } Else { Name (LOST, 2) }",
-      "refers to GONE, which does not exist",
-    ],
-    ["While (1) { Noop }", "exceeds the limit on loop iterations"],
-    [
-      "OperationRegion (PORT, SystemIO, 0x80, 1) Field (PORT, ByteAcc, NoLock, Preserve) { POST, 8 } POST = 1",
-      "writes to the region \\PORT while the machine must stay unchanged",
-    ],
-  ])("goes on after %s, but no longer vouches for the roots", (code, cause) => {
+  const failing = (lost: string) => [
+    [`External (GONE, DeviceObj) Scope (GONE) { ${lost} }`, "refers to GONE, which does not exist"],
+    [`External (GONE, IntObj) If (GONE) { Noop } Else { ${lost} }`, "refers to GONE, which does not exist"],
+    [`External (GONE, DeviceObj) Device (GONE.DEEP) { ${lost} }`, "declares GONE.DEEP in a scope that does not exist"],
+    [`While (1) { If (0) { ${lost} } }`, "exceeds the limit on loop iterations"],
+  ];
+
+  test.each(failing('Device (LOST) { Name (_HID, EisaId ("PNP0A08")) }'))(
+    "goes on after %s, but no longer vouches for the roots",
+    (code, cause) => {
+      const acpi = loadSource(`${code} ${ROOT}`);
+      expect(acpi.ask("errors")).toEqual([`the table code in \\ ${cause}`]);
+      expect(acpi.ask("rootBridges")).toBeNull();
+      expect(acpi.ask("knownRootBridges")).toEqual(ROOT_FOUND);
+      expect(acpi.ask("evaluate", "LOST")).toBeNull();
+    },
+  );
+
+  test.each(failing("Device (USB9) { Name (_ADR, 9) }"))("%s is far from any root, and costs nothing", (code) => {
     const acpi = loadSource(`${code} ${ROOT}`);
-    expect(acpi.ask("errors")).toEqual([`the table code in \\ ${cause}`]);
-    expect(acpi.ask("rootBridges")).toBeNull();
-    expect(acpi.ask("knownRootBridges")).toEqual(ROOT_FOUND);
-    expect(acpi.ask("evaluate", "LOST")).toBeNull();
-    expect(acpi.machine.io.log).toEqual([]);
+    expect(acpi.ask("rootBridges")).toEqual(ROOT_FOUND);
+    expect(acpi.ask("errors")).toEqual([]);
+  });
+
+  test("a root that is declared twice is one root", () => {
+    const acpi = load([compile(ROOT), compile(ROOT, { signature: "SSDT" })]);
+    expect(acpi.ask("rootBridges")).toEqual(ROOT_FOUND);
   });
 
   test("an unknown opcode costs the rest of its block only", () => {
@@ -98,10 +103,10 @@ describe("loading", () => {
 });
 
 test("many endless methods end together, with a bounded log and heap", () => {
-  const body = "Method (_HID) { Local0 = 2 While (1) { Local0++ } }";
+  const body = "Name (_BBN, 0) Method (_HID) { Local0 = 2 While (1) { Local0++ } }";
   const acpi = loadSource(Array.from({ length: 500 }, (_, n) => `Device (D${n}) { ${body} }`).join("\n"));
   expect(acpi.ask("rootBridges")).toBeNull();
-  expect(acpi.ask("errors")).toHaveLength(32);
+  expect(acpi.ask("errors")).toHaveLength(3);
   expect(acpi.heapBytes()).toBeLessThan(16 << 20);
 });
 

@@ -130,13 +130,11 @@ describe("routes", () => {
     expect([0, 1].map((pin) => acpi.ask("route", `${PCI0}.RP01`, 0, pin).gsi)).toEqual([19, 5]);
   });
 
-  test("no link is set while writes are forbidden", () => {
+  test("no link is set until a route is asked for", () => {
     const acpi = boot();
-    expect(acpi.ask("route", PCI0, 0, 1)).toBeNull();
-    expect(acpi.machine.config.get(PIRQ, 4)).toBe(0x00808005);
-    expect(acpi.ask("errors")).toEqual([
-      "\\_SB.LNKB._SRS, needed by \\_SB.LNKB, writes to the region \\_SB.PCI0.LPCB.PIRQ while the machine must stay unchanged",
-    ]);
+    acpi.ask("rootBridges");
+    acpi.ask("reservedRanges");
+    expect(acpi.machine.config.log.filter((line) => line.startsWith("write"))).toEqual([]);
   });
 });
 

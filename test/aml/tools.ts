@@ -35,12 +35,13 @@ export function compile(body: string, { signature = "DSDT", revision = 2, force 
   });
 }
 
-function parseValue(lines: string[]): AmlValue {
+export function parseValue(lines: string[]): AmlValue {
   const [, type, rest] = lines.shift()?.match(/\[([\w ]+)\] (.*)/) ?? [];
   if (type === "Integer") return `0x${BigInt(`0x${rest.slice(2)}`).toString(16)}`;
   if (type === "String") return { string: JSON.parse(rest.slice(rest.indexOf('"'))) };
   if (type === "Package") return Array.from({ length: Number(rest.split(" ")[1]) }, () => parseValue(lines));
   if (type === "Null Object") return null;
+  if (type === "Object Reference") return { string: rest.match(/Name (\w{4})/)?.[1] ?? "" };
   if (type !== "Buffer") throw new Error(`acpiexec printed a value of the unexpected type ${type}`);
   const rows = [rest];
   while (/^\s+[0-9A-F]{4}: /.test(lines[0] ?? "")) rows.push(lines.shift() ?? "");

@@ -1,29 +1,45 @@
 // Opens the AML interpreter to the tests in test/aml. Results travel as JSON.
 
-import { begin, fail, finish } from "../../kernel/firmware/aml/evaluation";
+import { begin, describeFailure, fail, failed } from "../../kernel/firmware/aml/evaluation";
 import { evaluateObject } from "../../kernel/firmware/aml/methods";
 import { findPath } from "../../kernel/firmware/aml/names";
-import { devices, root } from "../../kernel/firmware/aml/tree";
+import { problems } from "../../kernel/firmware/aml/problems";
+import { PRT } from "../../kernel/firmware/aml/recovery";
+import { childOf, devices, root } from "../../kernel/firmware/aml/tree";
 import { NONE, Type, Value } from "../../kernel/firmware/aml/values";
-import { ConfigRegions, Namespace, Node, RootBridge, RootRanges } from "../../kernel/firmware/namespace";
+import { Host, Namespace, Node, RootBridge, RootRanges, Router, Space } from "../../kernel/firmware/namespace";
 import { hex } from "../../kernel/util/hex";
 import { Range } from "../../kernel/util/range";
 
 declare function readConfig(address: u64, offset: u32, bytes: u32): u32;
 declare function writeConfig(address: u64, offset: u32, bytes: u32, value: u32): void;
 
-class HostConfig extends ConfigRegions {
-  read(address: u64, offset: u32, bytes: u32): u32 {
+class TestHost extends Host {
+  readConfig(address: u64, offset: u32, bytes: u32): u32 {
     return readConfig(address, offset, bytes);
   }
 
-  write(address: u64, offset: u32, bytes: u32, value: u32): void {
+  writeConfig(address: u64, offset: u32, bytes: u32, value: u32): void {
     writeConfig(address, offset, bytes, value);
+  }
+
+  recordedByte(_space: Space, _address: u64): i32 {
+    return -1;
+  }
+
+  findTables(_signature: string): Uint8Array[] {
+    return [];
   }
 }
 
 const tables: Uint8Array[] = [];
+const failures: string[] = [];
 let loaded: Namespace | null = null;
+let usesApic: bool = false;
+
+function router(): Router {
+  return loaded!.router(usesApic);
+}
 
 function list(items: string[]): string {
   return `[${items.join(",")}]`;
@@ -69,26 +85,33 @@ export function addTable(length: i32): usize {
 }
 
 export function loadNamespace(): void {
-  loaded = new Namespace(tables, new HostConfig());
+  loaded = new Namespace(tables, new TestHost());
 }
 
 export function allowWrites(): void {
-  loaded!.allowWrites = true;
+  loaded!.allowWrites();
 }
 
 export function selectInterruptModel(apic: bool): void {
-  loaded!.selectInterruptModel(apic);
+  usesApic = apic;
+  router();
 }
 
+/** The namespace's problems, and the failures of `evaluate`. */
 export function errors(): string {
-  return list(loaded!.errors.map<string>((text: string) => quote(text)));
+  let clauses: string[] = [];
+  for (let i = 0; i < problems.length; i++) clauses = clauses.concat(problems[i].clauses);
+  return list(clauses.concat(failures).map<string>((text: string) => quote(text)));
 }
 
 function run(path: string): Value {
   const node = find(path);
   if (node === null) fail(`has no ${path}`);
   const value = node !== null ? evaluateObject(node) : NONE;
-  return finish(node !== null ? node : root()) ? value : NONE;
+  if (!failed()) return value;
+  const failure = describeFailure(node !== null ? node : root());
+  if (!failures.includes(failure)) failures.push(failure);
+  return NONE;
 }
 
 export function evaluate(path: string): string {
@@ -109,7 +132,10 @@ export function knownRootBridges(): string {
 }
 
 export function rootRanges(path: string): string {
-  return showRanges(loaded!.rootRanges(new RootBridge(find(path)!, 0, 0, 0)));
+  const roots = loaded!.knownRootBridges();
+  let index = 0;
+  while (roots[index].node !== find(path)) index++;
+  return showRanges(roots[index].ranges());
 }
 
 export function reservedRanges(): string {
@@ -128,25 +154,31 @@ export function softOff(): string {
 }
 
 export function child(path: string, device: u32, func: u32): string {
-  const node = loaded!.child(find(path)!, device, func);
-  return node === null ? "null" : `[${quote(node.path())},${loaded!.hasRoutingTable(node)}]`;
+  const node = router().child(find(path)!, device, func);
+  return node === null ? "null" : `[${quote(node.path())},${childOf(node, PRT) !== null}]`;
 }
 
 export function route(path: string, device: u32, pin: u32): string {
-  const found = loaded!.route(find(path)!, device, pin);
+  const found = router().route(find(path)!, device, pin);
   return found === null ? "null" : `{"gsi":${found.gsi},"level":${found.level},"activeLow":${found.activeLow}}`;
 }
 
 /** Asks every question of every device, for tables whose contents are unknown. */
 export function exercise(): void {
   const acpi = loaded!;
+  acpi.rootBridges();
+  acpi.allowWrites();
   const roots = acpi.knownRootBridges();
-  acpi.allowWrites = true;
-  acpi.selectInterruptModel(true);
+  const routes = acpi.router(true);
   acpi.reservedRanges();
-  for (let i = 0; i < roots.length; i++) acpi.rootRanges(roots[i]);
+  acpi.softOff();
+  routes.allEntries();
+  for (let i = 0; i < roots.length; i++) {
+    roots[i].ranges();
+    acpi.nativeControl(roots[i]);
+  }
   for (let i = 0; i < devices.length; i++) {
-    acpi.child(devices[i], 1, 0);
-    for (let slot: u32 = 0; slot < 16; slot++) acpi.route(devices[i], slot / 4, slot % 4);
+    routes.child(devices[i], 1, 0);
+    for (let slot: u32 = 0; slot < 16; slot++) routes.route(devices[i], slot / 4, slot % 4);
   }
 }

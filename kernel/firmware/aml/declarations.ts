@@ -2,11 +2,13 @@
 // a scan needs few of them, and by then the names they refer to exist. In a method they are evaluated at once.
 
 import { failType } from "./conversions";
+import { inherit, setStatementDoubt, statementDoubt } from "./doubts";
 import { blame, enter, fail, failed, leave } from "./evaluation";
 import { evaluate, evaluateData, evaluateInteger } from "./expressions";
 import { declareFieldList } from "./field-lists";
 import { BufferField, Field } from "./fields";
 import { Frame } from "./frame";
+import { Space } from "./host";
 import { declareName, requireName } from "./names";
 import { failUnsupported, fixedFieldBits, Op } from "./opcodes";
 import { Region } from "./regions";
@@ -14,7 +16,7 @@ import { skipOperands } from "./skip";
 import { skipName } from "./spelling";
 import { runBlock } from "./statements";
 import { Node, NodeType, referenceTo } from "./tree";
-import { Type } from "./values";
+import { storedForm, Type, Value } from "./values";
 
 /** Processor ID, block address and block length; system level and resource order. */
 const PROCESSOR_HEADER_BYTES: u32 = 6;
@@ -48,7 +50,11 @@ export function runDeclaration(frame: Frame, op: Op): bool {
 /** Evaluates operands that were put off, and tells whether the object is ready for use. */
 export function completeDeclaration(node: Node): bool {
   if (node.pending !== Op.Zero && enter()) {
+    // The declaration stands outside the statement that happens to need it first.
+    const outer = statementDoubt;
+    setStatementDoubt(null);
     readOperands(new Frame(node.scope!, node.code, node.codeEnd), node.pending, node);
+    inherit(outer);
     if (!failed()) node.pending = Op.Zero;
     blame(node);
     leave();
@@ -63,11 +69,16 @@ function putOff(frame: Frame, op: Op, node: Node, operands: usize): void {
   node.codeEnd = frame.end;
 }
 
+function readInitialValue(frame: Frame): Value {
+  const value = evaluate(frame);
+  return statementDoubt !== null ? storedForm(value) : value;
+}
+
 function readOperands(frame: Frame, op: Op, node: Node): void {
-  if (op === Op.Name) node.value = evaluate(frame);
+  if (op === Op.Name) node.value = readInitialValue(frame);
   else if (op === Op.DataTableRegion) failUnsupported(op);
   else if (op !== Op.OperationRegion) node.field = readBufferField(frame, op);
-  else node.region = new Region(node, frame.byte(), evaluateInteger(frame), evaluateInteger(frame));
+  else node.region = new Region(node, frame.byte(), evaluateInteger(frame), evaluateInteger(frame), statementDoubt);
 }
 
 function declareWithOperands(frame: Frame, op: Op, type: NodeType, shape: string): void {
@@ -75,6 +86,8 @@ function declareWithOperands(frame: Frame, op: Op, type: NodeType, shape: string
   if (node === null) return;
   // Pending even in a method, in case the operands refer to the object itself.
   putOff(frame, op, node, frame.at);
+  if (op === Op.OperationRegion && !frame.isInMethod && frame.peek() === u32(Space.Config))
+    node.parent!.hasConfigRegion = true;
   if (frame.isInMethod) {
     readOperands(frame, op, node);
     if (!failed()) node.pending = Op.Zero;

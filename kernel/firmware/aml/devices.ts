@@ -1,13 +1,13 @@
 // The predefined objects of a device: what it is, whether it is there, and where (ACPI 6.5, chapter 6).
 // All of this runs inside an evaluation.
 
-import { hexDigit } from "../../util/parse";
 import { busRange } from "../resources";
 import { failType, toInteger } from "./conversions";
 import { blame, enter, fail, failed, heapBytes, leave, steps } from "./evaluation";
+import { EXPRESS_ROOT, eisaId, PCI_ROOT } from "./ids";
 import { evaluateObject } from "./methods";
 import { asData } from "./objects";
-import { readConfig, UNREACHABLE } from "./regions";
+import { readHeader, UNREACHABLE } from "./regions";
 import { segment } from "./spelling";
 import { childOf, Node, NodeType } from "./tree";
 import { NONE, Type, Value } from "./values";
@@ -19,10 +19,6 @@ export const HID = segment("_HID");
 export const CID = segment("_CID");
 export const SEG = segment("_SEG");
 const STA = segment("_STA");
-
-/** PNP0A03 and PNP0A08, as EISA IDs. */
-const PCI_ROOT: u32 = 0x030ad041;
-const EXPRESS_ROOT: u32 = 0x080ad041;
 
 const STATUS_PRESENT: u64 = 1 << 0;
 const STATUS_ENABLED: u64 = 1 << 1;
@@ -56,22 +52,6 @@ export function templateOf(device: Node, name: u32): Uint8Array | null {
   heapBytes.spend(DECODING_BYTES * value.bytes.length);
   blame(node);
   return failed() ? null : value.bytes;
-}
-
-/** An ID in its compressed form: three letters of five bits and four hex digits, big-endian. Zero if it has none. */
-function eisaId(id: Value): u32 {
-  if (id.type === Type.Integer) return u32(id.integer);
-  if (id.type !== Type.String) return 0;
-  // Old firmware puts an asterisk first.
-  const start = id.bytes.length - 7;
-  if (start !== 0 && (start !== 1 || id.bytes[0] !== 0x2a)) return 0;
-  let packed: u32 = 0;
-  for (let i = 0; i < 7; i++) {
-    const code = u32(id.bytes[start + i]);
-    if (i < 3 ? code < 0x40 : hexDigit(code) < 0) return 0;
-    packed = i < 3 ? (packed << 5) | (code & 0x1f) : (packed << 4) | hexDigit(code);
-  }
-  return bswap(packed);
 }
 
 function isEither(id: Value, first: u32, second: u32): bool {
@@ -131,9 +111,9 @@ function enclosingFunction(node: Node): Node | null {
 
 /** The segment and bus on which the children of the function at `address` lie. */
 function busBelow(address: u64): u64 {
-  const layout = readConfig(address, HEADER_TYPE, 1) & 0x7f;
+  const layout = readHeader(address, HEADER_TYPE) & 0x7f;
   if (layout === 0) return address & ~u64(0xff);
-  const secondary = layout <= 2 ? u64(readConfig(address, SECONDARY_BUS, 1)) : 0;
+  const secondary = layout <= 2 ? u64(readHeader(address, SECONDARY_BUS)) : 0;
   return secondary === 0 ? UNREACHABLE : (address & ~u64(0xffff)) | (secondary << 8);
 }
 

@@ -3,24 +3,12 @@
 // There are no exceptions. The first `fail` is remembered, and the code goes on with harmless stand-in values
 // until it has unwound. Whatever loops or has a side effect therefore asks `failed` first.
 
-import {
-  MAX_BYTES,
-  MAX_DEPTH,
-  MAX_ERRORS,
-  MAX_STEPS,
-  MAX_TOTAL_BYTES,
-  MAX_TOTAL_STEPS,
-  MAX_TOTAL_WAIT,
-  MAX_WAIT,
-} from "./limits";
+import { clearDoubts } from "./doubts";
+import { MAX_BYTES, MAX_DEPTH, MAX_STEPS, MAX_TOTAL_BYTES, MAX_TOTAL_STEPS, MAX_TOTAL_WAIT, MAX_WAIT } from "./limits";
+import { Subject } from "./subject";
 
 /** About what the text of a failure takes from the heap. */
 const FAILURE_BYTES: u64 = 1024;
-
-/** An object that a message can name. */
-export abstract class Subject {
-  abstract path(): string;
-}
 
 class Budget {
   private used: u64 = 0;
@@ -58,13 +46,13 @@ export const steps = new Budget(MAX_STEPS, MAX_TOTAL_STEPS, "exceeds the limit o
 export const heapBytes = new Budget(MAX_BYTES, MAX_TOTAL_BYTES, "exceeds the limit on memory");
 export const waiting = new Budget(MAX_WAIT, MAX_TOTAL_WAIT, "exceeds the limit on waiting");
 
-let errors: string[] = [];
+/** Numbers the evaluations. */
+export let evaluation: u32 = 0;
 let cause: string | null = null;
 let culprit: Subject | null = null;
 let depth: u32 = 0;
 
-export function resetEvaluations(log: string[]): void {
-  errors = log;
+export function resetTotals(): void {
   steps.reset();
   heapBytes.reset();
   waiting.reset();
@@ -72,6 +60,13 @@ export function resetEvaluations(log: string[]): void {
 
 /** `tableBytes` widens the budgets for loading, whose cost grows with the table. */
 export function begin(tableBytes: u64 = 0): void {
+  evaluation++;
+  clearDoubts();
+  resume(tableBytes);
+}
+
+/** Forgets the failure, and goes on with fresh budgets. */
+export function resume(tableBytes: u64): void {
   cause = null;
   culprit = null;
   steps.renew(tableBytes);
@@ -79,24 +74,18 @@ export function begin(tableBytes: u64 = 0): void {
   waiting.renew(0);
 }
 
-/** Logs the failure, if there was one, and tells whether all went well. `role` goes before the subject's path. */
-export function finish(subject: Subject, role: string = ""): bool {
-  const predicate = cause;
-  if (predicate === null) return true;
-  heapBytes.charge(FAILURE_BYTES);
-  if (errors.length < MAX_ERRORS) {
-    const inner = culprit;
-    const outer = role + subject.path();
-    const isNested = inner !== null && inner !== subject;
-    const text = isNested ? `${inner!.path()}, needed by ${outer}, ${predicate}` : `${outer} ${predicate}`;
-    if (!errors.includes(text)) errors.push(text);
-  }
-  return false;
+/** The failure as a clause. `role` goes before the subject's path. */
+export function describeFailure(subject: Subject, role: string = ""): string {
+  const inner = culprit;
+  const outer = role + subject.path();
+  return inner !== null && inner !== subject ? `${inner.path()}, needed by ${outer}, ${cause!}` : `${outer} ${cause!}`;
 }
 
 /** `predicate` completes a sentence whose subject is the object being evaluated. */
 export function fail(predicate: string): void {
-  if (cause === null) cause = predicate;
+  if (cause !== null) return;
+  cause = predicate;
+  heapBytes.charge(FAILURE_BYTES);
 }
 
 export function failed(): bool {

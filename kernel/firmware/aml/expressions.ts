@@ -5,7 +5,7 @@ import { failType, parseInteger, toBuffer, toInteger, toText } from "./conversio
 import { enter, fail, leave, steps } from "./evaluation";
 import { Frame } from "./frame";
 import { readLiteral } from "./literals";
-import { callFromCode } from "./methods";
+import { callFromCode, loadFromObject, loadListedTable } from "./methods";
 import { findName, findPath, requireName } from "./names";
 import { asData, dereference, objectType, readNode, storeIn, ultimateTarget } from "./objects";
 import { failUnsupported, isVariable, Op } from "./opcodes";
@@ -64,7 +64,7 @@ function evaluateName(frame: Frame): Value {
 }
 
 function evaluateOpcode(frame: Frame, op: Op): Value {
-  if (isVariable(op)) return frame.variable(op).value;
+  if (isVariable(op)) return readNode(frame.variable(op));
   const literal = readLiteral(frame, op);
   return literal !== null ? literal : evaluateArithmetic(frame, op);
 }
@@ -153,6 +153,10 @@ function evaluateObjectOperator(frame: Frame, op: Op): Value {
       readTarget(frame);
       evaluate(frame);
       return integer(0);
+    case Op.Load:
+      return loadFromObject(frame);
+    case Op.LoadTable:
+      return loadListedTable(frame);
     case Op.Timer:
       return integer(now() * TIMER_TICKS_PER_MICROSECOND);
   }

@@ -3,15 +3,16 @@
 import { toInteger } from "./conversions";
 import { completeDeclaration } from "./declarations";
 import { configAddress } from "./devices";
-import { enter, fail, failed, heapBytes, leave, steps } from "./evaluation";
+import { Basis, doubtAbout } from "./doubts";
+import { enter, fail, failed, heapBytes, leave, resume, steps } from "./evaluation";
 import { evaluateInteger } from "./expressions";
 import { ACCESS_TYPE_MASK, Field } from "./fields";
 import { Frame } from "./frame";
+import { Space } from "./host";
 import { declareChild, requireName } from "./names";
 import { readNode, storeIn } from "./objects";
 import { Op } from "./opcodes";
-import { tolerateFailure } from "./recovery";
-import { Space } from "./regions";
+import { writesAllowed } from "./shadow";
 import { skipOperands } from "./skip";
 import { Node, NodeType, referenceTo } from "./tree";
 import { integer } from "./values";
@@ -79,6 +80,8 @@ class FieldUnit extends Field {
       if (list.op === Op.BankField) writeRegister(list.second!, list.bank);
       result = accessRegion(list.first!, offset, this.accessBits / 8, isWrite, data);
     }
+    if (!isWrite && !writesAllowed && list.op !== Op.Field)
+      doubtAbout(list.op === Op.IndexField ? list.second! : list.first!, Basis.Unselected);
     leave();
     return result;
   }
@@ -134,5 +137,5 @@ function declareUnit(frame: Frame, name: u32, field: Field): void {
   const node = declareChild(frame, frame.scope, name, NodeType.FieldUnit);
   if (node !== null) node.field = field;
   // Tables often repeat a unit's name, and the units after it are still good.
-  else if (!frame.isInMethod && frame.loopDepth === 0) tolerateFailure(frame);
+  else if (!frame.isInMethod && frame.loopDepth === 0) resume(frame.end - frame.at);
 }

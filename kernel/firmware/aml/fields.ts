@@ -2,8 +2,9 @@
 
 import { littleEndian } from "../../util/bytes";
 import { failType } from "./conversions";
+import { ignoreDoubts, inherit } from "./doubts";
 import { heapBytes, steps } from "./evaluation";
-import { integer, integerBytes, lowBits, newBytes, Type, Value } from "./values";
+import { integer, integerBytes, lowBits, markChanged, newBytes, Type, Value } from "./values";
 
 // Field flags:  7 | 6 5         | 4    | 3 2 1 0
 //               0 | update rule | lock | access type
@@ -57,7 +58,10 @@ export class BufferField extends Field {
   }
 
   access(offset: u64, isWrite: bool, data: u64): u64 {
-    if (isWrite) this.buffer.bytes[i32(offset)] = u8(data);
+    if (isWrite) {
+      this.buffer.bytes[i32(offset)] = u8(data);
+      markChanged(this.buffer);
+    } else inherit(this.buffer.doubt);
     return this.buffer.bytes[i32(offset)];
   }
 }
@@ -91,6 +95,13 @@ export function readField(field: Field): Value {
   return buffer !== null ? buffer : integer(number);
 }
 
+function readToPreserve(field: Field, offset: u64): u64 {
+  const wasIgnoring = ignoreDoubts(true);
+  const bits = field.access(offset, false, 0);
+  ignoreDoubts(wasIgnoring);
+  return bits;
+}
+
 export function writeField(field: Field, value: Value): void {
   if (!value.isComputational) failType(value, "an integer or buffer");
   const width = field.accessBits;
@@ -101,7 +112,7 @@ export function writeField(field: Field, value: Value): void {
     const count = min(width - u32(shift), field.bitLength - done);
     const mask = lowBits(count) << shift;
     let others: u64 = field.updateRule === UpdateRule.WriteAsOnes ? lowBits(width) : 0;
-    if (count < width && field.updateRule === UpdateRule.Preserve) others = field.access(offset, false, 0);
+    if (count < width && field.updateRule === UpdateRule.Preserve) others = readToPreserve(field, offset);
     field.access(offset, true, (others & ~mask) | ((bitsOf(value, done) << shift) & mask));
     done += count;
   }

@@ -14,6 +14,8 @@ export enum Flow {
   Break,
   Continue,
   Return,
+  /** The rest of the block is an Else that is due. */
+  IntoElse,
 }
 
 /** Code in execution: a method call, a table being loaded, or a declaration that was put off. */
@@ -40,8 +42,10 @@ export class Frame extends Cursor {
     return this.call !== 0;
   }
 
-  resumeAfter(flow: Flow): void {
-    if (this.flow === flow) this.flow = Flow.Normal;
+  resumeAfter(flow: Flow): bool {
+    if (this.flow !== flow) return false;
+    this.flow = Flow.Normal;
+    return true;
   }
 
   /** Locals and arguments are nodes outside the tree, so one kind of reference serves for them and for names. */

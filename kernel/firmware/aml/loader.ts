@@ -1,16 +1,16 @@
 // Builds the namespace from the tables.
 
 import { littleEndian } from "../../util/bytes";
-import { begin, fail, finish, resetEvaluations } from "./evaluation";
-import { Frame } from "./frame";
-import { isComplete, setComplete, TABLE_CODE } from "./recovery";
+import { begin, describeFailure, fail, failed, resetTotals } from "./evaluation";
+import { forgetProblems, ROOTS, recordLoss } from "./problems";
+import { TABLE_CODE } from "./recovery";
+import { resetShadow } from "./shadow";
 import { segment } from "./spelling";
 import { runBlock } from "./statements";
+import { isWhole, loadedTables, openTable } from "./tables";
 import { addChild, NodeType, resetTree, root } from "./tree";
 import { integer, newString, setIntegerWidth } from "./values";
 
-const HEADER_BYTES: i32 = 36;
-const LENGTH_OFFSET: i32 = 4;
 const REVISION_OFFSET: i32 = 8;
 
 /** What Windows reports, as other systems now do too. */
@@ -24,18 +24,20 @@ const OSI = segment("_OSI");
 const OS = segment("_OS");
 const REV = segment("_REV");
 
-/** Returns false if code was passed over that might have declared a device. Failures go to `errors`. */
-export function loadTables(tables: Uint8Array[], errors: string[]): bool {
+/** Replaces the namespace. The DSDT comes first. */
+export function loadTables(tables: Uint8Array[]): void {
   let totalBytes = 0;
   for (let i = 0; i < tables.length; i++) totalBytes += tables[i].length;
-  resetEvaluations(errors);
+  loadedTables.length = 0;
+  forgetProblems();
+  resetShadow();
+  resetTotals();
   begin();
   resetTree(totalBytes);
   if (tables.length > 0) setIntegerWidth(u32(littleEndian(tables[0], REVISION_OFFSET, 1)));
   addPredefinedObjects();
-  setComplete(tables.length > 0);
   for (let i = 0; i < tables.length; i++) loadTable(tables[i]);
-  return isComplete;
+  resetTotals();
 }
 
 function addPredefinedObjects(): void {
@@ -47,10 +49,8 @@ function addPredefinedObjects(): void {
 }
 
 function loadTable(table: Uint8Array): void {
-  const claimed = littleEndian(table, LENGTH_OFFSET, 4);
-  const length = i32(min(claimed, u64(table.length)));
-  begin(length);
-  if (length >= HEADER_BYTES) runBlock(new Frame(root(), table.dataStart + HEADER_BYTES, table.dataStart + length));
-  if (length < HEADER_BYTES || u64(length) < claimed) fail("is cut short");
-  if (!finish(root(), TABLE_CODE)) setComplete(false);
+  begin(table.length);
+  runBlock(openTable(table, root()));
+  if (!isWhole(table)) fail("is cut short");
+  if (failed()) recordLoss(ROOTS, describeFailure(root(), TABLE_CODE));
 }

@@ -1,14 +1,17 @@
-// Method calls, and the one method that the interpreter itself provides.
+// Code that runs in a frame of its own: methods, the one that the interpreter provides, and tables loaded on demand.
 
 import { hasSignature } from "../../util/bytes";
 import { failType } from "./conversions";
-import { blame, failed } from "./evaluation";
-import { evaluate } from "./expressions";
+import { completeDeclaration } from "./declarations";
+import { blame, fail, failed } from "./evaluation";
+import { evaluate, evaluateData, readTarget } from "./expressions";
 import { Frame } from "./frame";
-import { readNode } from "./objects";
+import { findPath, requireName } from "./names";
+import { readNode, storeIn } from "./objects";
 import { Op } from "./opcodes";
 import { runBlock } from "./statements";
-import { Node, NodeType, removeNewest } from "./tree";
+import { findListedTable, openTable, readTableBytes, tableInBuffer } from "./tables";
+import { Node, NodeType, referenceTo, removeChild, root } from "./tree";
 import { logical, NONE, Type, Value } from "./values";
 
 let lastCall: u32 = 0;
@@ -33,7 +36,7 @@ function run(method: Node, frame: Frame): Value {
   runBlock(frame);
   method.isRunning = wasRunning;
   const declared = frame.declared;
-  if (declared !== null) while (declared.length > 0) removeNewest(declared.pop());
+  if (declared !== null) while (declared.length > 0) removeChild(declared.pop());
   blame(method);
   return frame.result;
 }
@@ -51,4 +54,35 @@ export function evaluateObject(node: Node, values: Value[] | null = null): Value
   const frame = newCall(node);
   for (let i = 0; values !== null && i < values.length; i++) frame.variable(Op.Arg0 + i).value = values[i];
   return run(node, frame);
+}
+
+/** Load. Nothing can be unloaded, so "true" serves as the table's handle. */
+export function loadFromObject(frame: Frame): Value {
+  const source = requireName(frame);
+  if (source === null || !completeDeclaration(source)) return NONE;
+  const region = source.region;
+  const table = tableInBuffer(region !== null ? readTableBytes(region) : readNode(source));
+  const handle = readTarget(frame);
+  if (table !== null) runBlock(openTable(table, root()));
+  return storeIn(handle, logical(true));
+}
+
+function nodeNamedBy(path: Value, scope: Node): Node | null {
+  const node = findPath(scope, path.bytes);
+  if (node === null) fail("gives LoadTable a path that names no object");
+  return node;
+}
+
+/** LoadTable, which is false if firmware lists no such table. */
+export function loadListedTable(frame: Frame): Value {
+  const table = findListedTable(evaluateData(frame), evaluateData(frame), evaluateData(frame));
+  const scopePath = evaluateData(frame);
+  const parameterPath = evaluateData(frame);
+  const parameter = evaluateData(frame);
+  const scope = table !== null ? nodeNamedBy(scopePath, root()) : null;
+  if (scope === null) return logical(false);
+  runBlock(openTable(table!, scope));
+  const target = parameterPath.bytes.length > 0 ? nodeNamedBy(parameterPath, scope) : null;
+  if (target !== null) storeIn(referenceTo(target), parameter);
+  return logical(true);
 }

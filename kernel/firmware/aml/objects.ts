@@ -2,10 +2,11 @@
 
 import { failType, toBuffer, toInteger, toText } from "./conversions";
 import { completeDeclaration } from "./declarations";
+import { inherit } from "./doubts";
 import { fail, failed, steps } from "./evaluation";
 import { readField, writeField } from "./fields";
 import { Node, NodeType, nodeOf, referenceTo } from "./tree";
-import { BYTES_PER_STEP, copyOf, integer, NONE, Type, Value } from "./values";
+import { BYTES_PER_STEP, ItemReference, integer, markChanged, NONE, storedForm, Type, Value } from "./values";
 
 function isVariable(node: Node): bool {
   return node.type === NodeType.Local || node.type === NodeType.Argument;
@@ -15,19 +16,27 @@ function isField(node: Node): bool {
   return node.type === NodeType.FieldUnit || node.type === NodeType.BufferField;
 }
 
+function held(value: Value): Value {
+  inherit(value.doubt);
+  return value;
+}
+
 /** What has no value of its own, such as a device or a method, reads as a reference to itself. */
 export function readNode(node: Node): Value {
   if (!completeDeclaration(node)) return NONE;
-  if (node.type === NodeType.Data || isVariable(node)) return node.value;
+  if (node.type === NodeType.Data || isVariable(node)) return held(node.value);
   return isField(node) ? readField(node.field!) : referenceTo(node);
 }
 
 export function dereference(reference: Value): Value {
   if (reference.type === Type.NodeReference) return readNode(nodeOf(reference)!);
-  if (reference.type === Type.ElementReference) return reference.elements[i32(reference.integer)];
-  if (reference.type === Type.ByteReference) return integer(reference.bytes[i32(reference.integer)]);
-  failType(reference, "a reference");
-  return NONE;
+  if (reference.type !== Type.ItemReference) {
+    failType(reference, "a reference");
+    return NONE;
+  }
+  const item = reference as ItemReference;
+  const container = held(item.container);
+  return container.hasBytes ? integer(container.bytes[item.index]) : held(container.elements[item.index]);
 }
 
 /** Firmware often leaves out a DerefOf where an operator needs data, and other interpreters let it. */
@@ -42,7 +51,7 @@ export function ultimateTarget(target: Value): Value {
 }
 
 export function objectType(target: Value): u64 {
-  if (target.type === Type.ByteReference) return NodeType.BufferField;
+  if (target.type === Type.ItemReference && (target as ItemReference).container.hasBytes) return NodeType.BufferField;
   const node = nodeOf(target);
   if (node !== null && node.type !== NodeType.Data && !isVariable(node)) return node.type;
   const value = dereference(target);
@@ -51,15 +60,17 @@ export function objectType(target: Value): u64 {
 }
 
 /** A named buffer keeps its length, and the fields that were created in it stay attached. */
-function overwriteBuffer(target: Uint8Array, source: Uint8Array): void {
+function overwriteBuffer(buffer: Value, source: Uint8Array): void {
+  const target = buffer.bytes;
   if (!steps.spend(target.length / BYTES_PER_STEP)) return;
   const count = min(target.length, source.length);
   memory.copy(target.dataStart, source.dataStart, count);
   memory.fill(target.dataStart + count, 0, target.length - count);
+  markChanged(buffer);
 }
 
 function replaceValue(node: Node, value: Value): void {
-  const copy = copyOf(value);
+  const copy = storedForm(value);
   if (!failed()) node.value = copy;
 }
 
@@ -69,7 +80,7 @@ function storeConverted(node: Node, value: Value): void {
   else if (old.type === Type.String) replaceValue(node, toText(asData(value)));
   else if (old.type !== Type.Buffer) replaceValue(node, value);
   else if (old.bytes.length === 0) replaceValue(node, toBuffer(asData(value)));
-  else overwriteBuffer(old.bytes, toBuffer(asData(value)).bytes);
+  else overwriteBuffer(old, toBuffer(asData(value)).bytes);
 }
 
 function storeInNode(node: Node, value: Value, convert: bool): void {
@@ -78,6 +89,19 @@ function storeInNode(node: Node, value: Value, convert: bool): void {
   else if (node.type === NodeType.Data && convert) storeConverted(node, value);
   else if (node.type === NodeType.Data || isVariable(node)) replaceValue(node, value);
   else fail(`stores to ${node.path()}, which holds no data`);
+}
+
+function storeInItem(item: ItemReference, value: Value): void {
+  const container = item.container;
+  if (container.hasBytes) {
+    const data = asData(value);
+    const byte = u8(toInteger(data.type === Type.String ? toBuffer(data) : data));
+    if (!failed()) container.bytes[item.index] = byte;
+  } else {
+    const copy = storedForm(value);
+    if (!failed()) container.elements[item.index] = copy;
+  }
+  markChanged(container);
 }
 
 /** With `convert`, a named target keeps its type; without, it takes the value's. Returns the value. */
@@ -90,13 +114,8 @@ export function storeIn(target: Value, value: Value, convert: bool = true): Valu
     // An argument that holds a reference stands for the caller's object. A local that holds one does not.
     const isPassedByReference = node.type === NodeType.Argument && node.value.type === Type.NodeReference;
     storeInNode(isPassedByReference ? nodeOf(node.value)! : node, value, convert && !isPassedByReference);
-  } else if (target.type === Type.ElementReference) {
-    const copy = copyOf(value);
-    if (!failed()) target.elements[i32(target.integer)] = copy;
-  } else if (target.type === Type.ByteReference) {
-    const data = asData(value);
-    const byte = u8(toInteger(data.type === Type.String ? toBuffer(data) : data));
-    if (!failed()) target.bytes[i32(target.integer)] = byte;
+  } else if (target.type === Type.ItemReference) {
+    storeInItem(target as ItemReference, value);
   } else {
     failType(target, "a target");
   }

@@ -115,8 +115,6 @@ export function isVariable(op: Op): bool {
 }
 
 function remarkOn(op: Op): string {
-  if (op === Op.Load) return " (Load)";
-  if (op === Op.LoadTable) return " (LoadTable)";
   if (op === Op.Unload) return " (Unload)";
   return op === Op.DataTableRegion ? " (DataTableRegion)" : "";
 }

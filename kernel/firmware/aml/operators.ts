@@ -4,7 +4,7 @@ import { ResourceReader, Tag } from "../resources";
 import { failType, toBuffer, toBytesOfType, toInteger } from "./conversions";
 import { fail, steps } from "./evaluation";
 import { failUnsupported, Op } from "./opcodes";
-import { BYTES_PER_STEP, bytesFrom, integerBytes, NONE, newValue, Type, Value } from "./values";
+import { BYTES_PER_STEP, bytesFrom, ItemReference, integerBytes, NONE, newValue, Type, Value } from "./values";
 
 enum Relation {
   Always,
@@ -141,11 +141,6 @@ export function sizeOf(value: Value): u64 {
 export function indexInto(container: Value, index: u64): Value {
   if (container.type === Type.Integer) failType(container, "a string, buffer or package");
   else if (index >= sizeOf(container)) fail("uses an index past the end of an object");
-  else {
-    const reference = newValue(container.hasBytes ? Type.ByteReference : Type.ElementReference, index);
-    reference.bytes = container.bytes;
-    reference.elements = container.elements;
-    return reference;
-  }
+  else return new ItemReference(container, i32(index));
   return NONE;
 }

@@ -2,22 +2,30 @@
 
 import { delay } from "../../hw/clock";
 import { runDeclaration } from "./declarations";
+import { setStatementDoubt, statementDoubt, stronger } from "./doubts";
 import { enter, fail, failed, leave, steps, waiting } from "./evaluation";
 import { evaluate, evaluateInteger, readTarget } from "./expressions";
 import { Flow, Frame } from "./frame";
-import { MAX_LOOP_ITERATIONS } from "./limits";
+import { MAX_DOUBTFUL_ITERATIONS, MAX_LOOP_ITERATIONS } from "./limits";
 import { Op } from "./opcodes";
-import { recover } from "./recovery";
+import { recover, weighCondition } from "./recovery";
+import { isWaitingInVain } from "./shadow";
 
 /** Runs terms up to the end of the frame's current block. */
 export function runBlock(frame: Frame): void {
   if (!enter()) return;
+  let condition = statementDoubt;
+  let strongest = condition;
   while (frame.hasMore && frame.flow === Flow.Normal && !failed()) {
     const start = frame.at;
+    setStatementDoubt(condition);
     if (steps.spend(1)) runTerm(frame);
+    if (frame.resumeAfter(Flow.IntoElse)) condition = statementDoubt;
+    strongest = stronger(strongest, statementDoubt);
     // A table goes on after a bad term. Inside a loop, the whole loop is that term.
     if (failed() && !frame.isInMethod && frame.loopDepth === 0) recover(frame, start);
   }
+  setStatementDoubt(strongest);
   leave();
 }
 
@@ -47,14 +55,20 @@ function runControl(frame: Frame, op: Op): bool {
 
 /** An Else that is due runs from here. Any other is left for `runControl` to skip. */
 function runIf(frame: Frame): void {
+  const start = frame.at - 1;
   const outer = frame.openBlock();
   const isTrue = evaluateInteger(frame) !== 0;
+  const doubt = statementDoubt;
+  if (doubt !== null && !frame.isInMethod && !failed()) weighCondition(new Frame(frame.scope, start, outer), doubt);
   if (isTrue) runBlock(frame);
   frame.closeBlock(outer);
   if (isTrue || failed() || !frame.accept(Op.Else)) return;
   frame.openBlock();
   // An Else that ends its block can run on as part of it, so a long Switch or ElseIf chain takes no depth.
-  if (frame.end === outer) return;
+  if (frame.end === outer) {
+    frame.flow = Flow.IntoElse;
+    return;
+  }
   runBlock(frame);
   frame.closeBlock(outer);
 }
@@ -66,7 +80,8 @@ function runWhile(frame: Frame): void {
   for (let turns: u32 = 0; frame.flow === Flow.Normal && !failed(); turns++) {
     frame.at = predicate;
     if (evaluateInteger(frame) === 0) break;
-    if (turns === MAX_LOOP_ITERATIONS) fail("exceeds the limit on loop iterations");
+    if (turns >= (statementDoubt !== null ? MAX_DOUBTFUL_ITERATIONS : MAX_LOOP_ITERATIONS))
+      fail("exceeds the limit on loop iterations");
     runBlock(frame);
     frame.resumeAfter(Flow.Continue);
   }
@@ -79,7 +94,7 @@ function runWhile(frame: Frame): void {
 function runRequest(frame: Frame, op: Op): bool {
   if (op === Op.Sleep || op === Op.Stall) {
     const microseconds = min<u64>(evaluateInteger(frame), u32.MAX_VALUE) * (op === Op.Sleep ? 1000 : 1);
-    if (waiting.spend(microseconds)) delay(u32(microseconds));
+    if (!isWaitingInVain() && waiting.spend(microseconds)) delay(u32(microseconds));
   } else if (op === Op.Notify) {
     readTarget(frame);
     evaluate(frame);

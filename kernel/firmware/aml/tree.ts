@@ -1,10 +1,11 @@
 // The named objects. One hash table, keyed by parent and name, finds any child in constant time.
 
-import { heapBytes, Subject } from "./evaluation";
+import { heapBytes } from "./evaluation";
 import { Field } from "./fields";
 import { Op } from "./opcodes";
 import { Region } from "./regions";
 import { segmentText } from "./spelling";
+import { Subject } from "./subject";
 import { NONE, Type, VALUE_BYTES, Value } from "./values";
 
 const ARGUMENT_COUNT_MASK: u32 = 0x07;
@@ -50,6 +51,9 @@ export class Node extends Subject {
   /** The method call that declared it, and with which it ends. Zero for what a table declared. */
   owner: u32 = 0;
   isRunning: bool = false;
+  isInitialized: bool = false;
+  /** A child is a region in config space, so _REG is due. */
+  hasConfigRegion: bool = false;
 
   /** The devices among the children, newest first. */
   lastDevice: Node | null = null;
@@ -102,7 +106,7 @@ let hashShift: u32 = 0;
 /** Every device that a table declared, in order. */
 export let devices: Node[] = [];
 
-/** The size of the tables bounds the number of names, so the hash table never has to grow. */
+/** The hash table never grows: the size of the tables bounds the number of names, and `Load` adds few. */
 export function resetTree(tableBytes: i32): void {
   hashShift = min(clz(tableBytes / TABLE_BYTES_PER_BUCKET), 24);
   buckets = new StaticArray<Node | null>(1 << (32 - hashShift));
@@ -141,7 +145,12 @@ export function addChild(parent: Node, name: u32, type: NodeType, owner: u32 = 0
   return node;
 }
 
-/** Names end in the reverse order of their declaration, so the node is the first in its bucket. */
-export function removeNewest(node: Node): void {
-  buckets[bucketOf(node.parent!, node.name)] = node.nextInBucket;
+export function removeChild(node: Node): void {
+  const bucket = bucketOf(node.parent!, node.name);
+  let before = buckets[bucket]!;
+  if (before === node) buckets[bucket] = node.nextInBucket;
+  else {
+    while (before.nextInBucket !== node) before = before.nextInBucket!;
+    before.nextInBucket = node.nextInBucket;
+  }
 }

@@ -1,5 +1,6 @@
 // What an expression yields, and how it is made and copied within the memory budget.
 
+import { Doubt, statementDoubt, stronger } from "./doubts";
 import { enter, failed, heapBytes, leave } from "./evaluation";
 
 export const VALUE_BYTES: u64 = 48;
@@ -14,10 +15,8 @@ export enum Type {
   Package,
   /** To a named object or a variable: see `referenceTo` and `nodeOf`. */
   NodeReference,
-  /** To `elements[integer]`. */
-  ElementReference,
-  /** To `bytes[integer]`. */
-  ByteReference,
+  /** To an element of a package, or a byte of a string or buffer: see `ItemReference`. */
+  ItemReference,
   /** A package element that names nothing. `bytes` holds the name, for the error that its use causes. */
   Missing,
 }
@@ -28,11 +27,13 @@ export const BYTES_PER_STEP: i32 = 16;
 const NO_BYTES = new Uint8Array(0);
 const NO_ELEMENTS = new StaticArray<Value>(0);
 
-/** Only the contents of `bytes` and `elements` ever change, so integers and references are shared freely. */
+/** Only strings, buffers and packages ever change, so integers and references are shared freely. */
 export class Value {
   /** A buffer's contents, or a string's without the NUL. */
   bytes: Uint8Array = NO_BYTES;
   elements: StaticArray<Value> = NO_ELEMENTS;
+  /** Left by the statement that stored it. */
+  doubt: Doubt | null = null;
 
   constructor(
     public type: Type,
@@ -48,7 +49,17 @@ export class Value {
   }
 
   get isReference(): bool {
-    return this.type >= Type.NodeReference && this.type <= Type.ByteReference;
+    return this.type >= Type.NodeReference && this.type <= Type.ItemReference;
+  }
+}
+
+export class ItemReference extends Value {
+  constructor(
+    public container: Value,
+    public index: i32,
+  ) {
+    super(Type.ItemReference);
+    heapBytes.spend(VALUE_BYTES);
   }
 }
 
@@ -115,13 +126,29 @@ export function newPackage(length: u64): Value {
   return value;
 }
 
-/** A deep copy, which is what a store leaves in its target. */
-export function copyOf(value: Value): Value {
+function copyOf(value: Value): Value {
   if (value.hasBytes) return bytesFrom(value.type, value.bytes.length, value.bytes.dataStart, value.bytes.length);
   if (value.type !== Type.Package) return value;
   if (!enter()) return NONE;
   const copy = newPackage(value.elements.length);
   for (let i = 0; i < copy.elements.length && !failed(); i++) copy.elements[i] = copyOf(value.elements[i]);
   leave();
+  return copy;
+}
+
+/** To be called when a part of a string, buffer or package has been written. */
+export function markChanged(container: Value): void {
+  container.doubt = stronger(container.doubt, statementDoubt);
+}
+
+/** What a store leaves in its target: a deep copy, with the statement's doubt. */
+export function storedForm(value: Value): Value {
+  if (value.type === Type.Integer && value.doubt !== statementDoubt) {
+    const number = newValue(Type.Integer, value.integer);
+    number.doubt = statementDoubt;
+    return number;
+  }
+  const copy = copyOf(value);
+  if (copy.hasBytes || copy.type === Type.Package) markChanged(copy);
   return copy;
 }

@@ -9,7 +9,7 @@ import { Range, without } from "../../util/range";
 import { ecamRegions } from "../config/access";
 import { isReplay } from "../config/capture";
 import { RootBus } from "../model/machine";
-import { acpiNamespace, readRootRanges } from "../scan/acpi";
+import { readRootRanges, writingNamespace } from "../scan/acpi";
 import { Fixtures } from "./fixed";
 import { AssignOptions } from "./options";
 
@@ -67,7 +67,7 @@ export class AddressRanges {
   constructor(private options: AssignOptions) {
     for (let i = 0; i < ecamRegions.length; i++) this.takenMemory.push(ecamRegions[i].range());
     this.takenMemory.push(new Range(highestPhysicalAddress() + 1, u64.MAX_VALUE));
-    const acpi = acpiNamespace();
+    const acpi = writingNamespace();
     const reserved = acpi !== null ? acpi.reservedRanges() : new RootRanges();
     this.takenPorts = this.takenPorts.concat(reserved.io);
     this.takenMemory = this.takenMemory.concat(reserved.memory);

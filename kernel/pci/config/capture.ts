@@ -26,7 +26,7 @@ export function declareFunction(address: Address): void {
 }
 
 export function isReplay(): bool {
-  return capturedFunctions.length > 0;
+  return notesBySegment.size > 0;
 }
 
 function readNote(address: Address, offset: u32): u32 {

@@ -6,11 +6,12 @@ import { PinRoute } from "../../firmware/namespace";
 import { Wiring } from "../../firmware/wiring";
 import { IoApic, USUAL_IO_APIC_ADDRESS } from "../../hw/io-apic";
 import { CASCADE, PIC_INPUTS } from "../../hw/pic";
+import { isReplay } from "../config/capture";
 import { Severity } from "../model/findings";
 import { Delivery, PciFunction, Route, RouteSource } from "../model/function";
 import { Machine } from "../model/machine";
 import { CapabilityId } from "../registers/capabilities/ids";
-import { routingNamespace } from "../scan/acpi";
+import { acpiNamespace } from "../scan/acpi";
 import { msiXTableOf } from "./messages";
 import { IrqMode } from "./mode";
 import { routeByAcpi, routeByMpTable } from "./swizzle";
@@ -43,8 +44,7 @@ function namesPicInput(line: u32): bool {
 
 /** The PIC input that ACPI names for the function's pin, or 0. */
 function picInputByAcpi(machine: Machine, func: PciFunction): u32 {
-  const acpi = routingNamespace(machine, false);
-  const route = acpi !== null ? routeByAcpi(acpi, machine, func) : null;
+  const route = routeByAcpi(machine, func, false);
   return route !== null && namesPicInput(route.gsi) ? route.gsi : 0;
 }
 
@@ -79,8 +79,7 @@ function routeByLine(line: u32): PinRoute | null {
 }
 
 function ioApicRoute(machine: Machine, func: PciFunction): Route | null {
-  const acpi = routingNamespace(machine, true);
-  let route = acpi !== null ? toIoApic(RouteSource.Acpi, routeByAcpi(acpi, machine, func)) : null;
+  let route = toIoApic(RouteSource.Acpi, routeByAcpi(machine, func, true));
   if (route === null) route = toIoApic(RouteSource.MpTable, routeByMpTable(mpWiring(), func));
   if (route === null) route = toIoApic(RouteSource.InterruptLine, routeByLine(func.interruptLine));
   return route;
@@ -107,4 +106,7 @@ export function routeInterrupt(machine: Machine, func: PciFunction, mode: IrqMod
 export function routeInterrupts(machine: Machine, mode: IrqMode): void {
   if (mode === IrqMode.None || mode === IrqMode.Unset) return;
   for (let i = 0; i < machine.functions.length; i++) routeInterrupt(machine, machine.functions[i], mode);
+  // Listing the entries sets every link, which only a replay can do without harm.
+  const acpi = isReplay() ? acpiNamespace() : null;
+  if (acpi !== null) machine.routes = acpi.router(mode !== IrqMode.Pic).allEntries();
 }

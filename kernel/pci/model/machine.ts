@@ -1,6 +1,6 @@
 // What a scan learns. Code in pci/ fills this model, and the writers in report/ render it.
 
-import { RootBridge, RootRanges } from "../../firmware/namespace";
+import { RootBridge, RootRanges, RoutingEntry } from "../../firmware/namespace";
 import { Address, addressOf } from "../config/address";
 import { Finding, Severity } from "./findings";
 import { PciFunction } from "./function";
@@ -17,6 +17,10 @@ export class RootBus {
     public segment: u32,
     public bus: u32,
   ) {}
+
+  get address(): Address {
+    return addressOf(this.segment, this.bus, 0, 0);
+  }
 }
 
 /** The outcome of one of a driver's checks, or of a built-in self test. */
@@ -36,6 +40,9 @@ export class Machine {
   functions: PciFunction[] = [];
   checks: Check[] = [];
   findings: Finding[] = [];
+  /** In a replay of ACPI tables, `roots` has every root bridge, and with interrupts `routes` has every _PRT entry. */
+  showsFirmware: bool = false;
+  routes: RoutingEntry[] | null = null;
 
   /** For what happens during a run. What is wrong with a function itself is for a rule to say. */
   report(severity: Severity, code: string, address: Address, message: string): void {
@@ -59,7 +66,7 @@ export class Machine {
     let top = func.physical === null ? func : func.physical!;
     while (top.parent !== null) top = top.parent!;
     let index = this.roots.length - 1;
-    while (addressOf(this.roots[index].segment, this.roots[index].bus, 0, 0) > top.address) index--;
+    while (index > 0 && (this.roots[index].address > top.address || this.roots[index].children.length === 0)) index--;
     return this.roots[index];
   }
 

@@ -2,20 +2,12 @@
 
 import { definitionBlocks, tableProblems } from "../../firmware/acpi";
 import { EcamRegion, readMcfg } from "../../firmware/mcfg";
-import { ConfigRegions, Namespace, NativeControl, OscOutcome, RootBridge } from "../../firmware/namespace";
-import { Access, addEcamRegion, readConfig, selectAccess, writeConfig } from "../config/access";
+import { Harm, Namespace, NativeControl, OscOutcome, RootBridge } from "../../firmware/namespace";
+import { Access, addEcamRegion, selectAccess } from "../config/access";
+import { isReplay } from "../config/capture";
 import { NO_ADDRESS, Severity } from "../model/findings";
 import { Machine, RootBus } from "../model/machine";
-
-class ConfigAccess extends ConfigRegions {
-  read(address: u64, offset: u32, bytes: u32): u32 {
-    return readConfig(address, offset, bytes);
-  }
-
-  write(address: u64, offset: u32, bytes: u32, value: u32): void {
-    writeConfig(address, offset, bytes, value);
-  }
-}
+import { PciHost } from "./acpi-host";
 
 let loaded = false;
 let namespace: Namespace | null = null;
@@ -25,7 +17,7 @@ export function acpiNamespace(): Namespace | null {
   if (!loaded) {
     loaded = true;
     const tables = definitionBlocks();
-    if (tables.length > 0) namespace = new Namespace(tables, new ConfigAccess());
+    if (tables.length > 0) namespace = new Namespace(tables, new PciHost());
   }
   return namespace;
 }
@@ -54,58 +46,74 @@ export function openConfigSpace(access: Access): string | null {
   return selectAccess(access);
 }
 
+/** Of several that claim one bus, the first that has a routing table wins, or else the first. */
 export function findListedRoot(roots: RootBridge[], segment: u32, bus: u32): RootBridge | null {
-  for (let i = 0; i < roots.length; i++) if (roots[i].segment === segment && roots[i].firstBus === bus) return roots[i];
-  return null;
+  let found: RootBridge | null = null;
+  for (let i = roots.length - 1; i >= 0; i--) {
+    if (roots[i].segment !== segment || roots[i].firstBus !== bus) continue;
+    if (found === null || roots[i].hasRoutingTable || !found.hasRoutingTable) found = roots[i];
+  }
+  return found;
+}
+
+/** An incomplete list of roots is of no use to the scan, but what it says of those in it is good. */
+export function bridgeOf(root: RootBus): RootBridge | null {
+  const acpi = acpiNamespace();
+  return acpi !== null ? findListedRoot(acpi.knownRootBridges(), root.segment, root.bus) : null;
+}
+
+function describeRoot(root: RootBus, bridge: RootBridge | null): void {
+  root.firmware = bridge;
+  root.ranges = bridge !== null ? bridge.ranges() : null;
 }
 
 export function readRootRanges(roots: RootBus[]): void {
-  for (let i = 0; i < roots.length; i++) {
-    const firmware = roots[i].firmware;
-    if (firmware !== null && roots[i].ranges === null) roots[i].ranges = namespace!.rootRanges(firmware);
+  for (let i = 0; i < roots.length; i++) describeRoot(roots[i], bridgeOf(roots[i]));
+}
+
+/** A replay of tables is about the tables, so it also lists the roots on which its dump has nothing. */
+export function addEmptyRoots(machine: Machine): void {
+  const acpi = acpiNamespace();
+  if (acpi === null || !isReplay()) return;
+  machine.showsFirmware = true;
+  const roots = machine.roots;
+  readRootRanges(roots);
+  const bridges = acpi.knownRootBridges();
+  for (let i = 0; i < bridges.length; i++) {
+    const root = new RootBus(bridges[i].segment, bridges[i].firstBus);
+    let at = 0;
+    while (at < roots.length && roots[at].firmware !== bridges[i] && roots[at].address <= root.address) at++;
+    if (at < roots.length && roots[at].firmware === bridges[i]) continue;
+    describeRoot(root, bridges[i]);
+    for (let k = roots.length; k > at; k--) roots[k] = roots[k - 1];
+    roots[at] = root;
   }
 }
 
-/** What firmware hands over of the ports below a root. From now on firmware may write to the machine. */
-export function nativeControlOf(root: RootBus): NativeControl {
+/** The namespace, for a run that changes the machine anyway. From now on firmware may write too. */
+export function writingNamespace(): Namespace | null {
   const acpi = acpiNamespace();
-  if (acpi === null) return new NativeControl(OscOutcome.Absent);
-  acpi.allowWrites = true;
-  const bridge = findListedRoot(acpi.knownRootBridges(), root.segment, root.bus);
-  return bridge !== null ? acpi.nativeControl(bridge) : new NativeControl(OscOutcome.Absent);
-}
-
-let selectedModel: i32 = -1;
-
-/** The namespace, ready to tell routes to the I/O APICs or to the PIC. From now on firmware may write to the machine. */
-export function routingNamespace(machine: Machine, apic: bool): Namespace | null {
-  const acpi = acpiNamespace();
-  if (acpi === null || selectedModel === i32(apic)) return acpi;
-  selectedModel = i32(apic);
-  acpi.allowWrites = true;
-  acpi.selectInterruptModel(apic);
-  // An incomplete list of roots was of no use to the scan, but the routing tables of those in it are good.
-  let known: RootBridge[] | null = null;
-  for (let i = 0; i < machine.roots.length; i++) {
-    const root = machine.roots[i];
-    if (root.firmware !== null) continue;
-    if (known === null) known = acpi.knownRootBridges();
-    root.firmware = findListedRoot(known, root.segment, root.bus);
-  }
+  if (acpi !== null) acpi.allowWrites();
   return acpi;
 }
 
+/** What firmware hands over of the ports below a root. */
+export function nativeControlOf(root: RootBus): NativeControl {
+  const acpi = writingNamespace();
+  const bridge = bridgeOf(root);
+  return bridge !== null ? acpi!.nativeControl(bridge) : new NativeControl(OscOutcome.Absent);
+}
+
 export function reportFirmwareProblems(machine: Machine): void {
-  for (let i = 0; i < tableProblems.length; i++)
-    machine.report(Severity.Warning, "acpi-invalid", NO_ADDRESS, tableProblems[i]);
-  const acpi = namespace;
-  if (acpi === null) return;
-  for (let i = 0; i < acpi.errors.length; i++) {
-    machine.report(
-      Severity.Warning,
-      "aml-failed",
-      NO_ADDRESS,
-      `${acpi.errors[i]}, so the next source of that fact is used`,
-    );
+  for (let i = 0; i < tableProblems.length; i++) {
+    const problem = tableProblems[i];
+    machine.report(problem.isLost ? Severity.Warning : Severity.Info, "acpi-invalid", NO_ADDRESS, problem.message);
+  }
+  if (namespace === null) return;
+  const problems = namespace!.takeProblems();
+  for (let i = 0; i < problems.length; i++) {
+    const problem = problems[i];
+    const code = problem.harm === Harm.Lost ? "aml-failed" : "aml-uncertain";
+    machine.report(problem.isWarning ? Severity.Warning : Severity.Info, code, NO_ADDRESS, problem.message());
   }
 }

@@ -46,7 +46,7 @@ function regionOf(host: PciFunction, segment: u32): EcamRegion {
 /** Makes each domain reachable, or names it as hidden. A dump that was made under Linux lists them like any other. */
 export function openDomains(machine: Machine): EcamRegion[] {
   const regions: EcamRegion[] = [];
-  const lastCaptured = isReplay() ? segmentOf(capturedFunctions[capturedFunctions.length - 1]) : 0;
+  const lastCaptured = capturedFunctions.length > 0 ? segmentOf(capturedFunctions[capturedFunctions.length - 1]) : 0;
   for (let i = 0, segment = FIRST_HOSTED_SEGMENT; i < machine.functions.length; i++) {
     const host = machine.functions[i];
     if (host.quirk.trait !== Trait.HostsDomain) continue;

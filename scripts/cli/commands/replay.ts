@@ -1,16 +1,33 @@
-import type { Command } from "../command.ts";
+import { badInput } from "../../host/failure.ts";
+import type { Command, Flag } from "../command.ts";
 import { KERNEL, REPORTING } from "../flags.ts";
 import { type Reporting, report } from "../report.ts";
 
-export const replay: Command<Reporting> = {
+const ACPI: Flag = {
+  name: "acpi",
+  value: "TABLES",
+  file: "input",
+  help: "use these ACPI tables (`sudo acpidump`, or a folder); FILE may then be left out",
+};
+
+export const replay: Command<Reporting & { acpi?: string }> = {
   name: "replay",
   usage: "FILE|- [options]",
   summary: "run the same driver on a dump, such as `sudo lspci -xxxx`",
-  files: [1, 1],
-  flags: [...KERNEL, ...REPORTING],
+  files: [0, 1],
+  flags: [ACPI, ...KERNEL, ...REPORTING],
   async run(request) {
-    const { replayDump } = await import("../../replay/replay.ts");
+    const {
+      acpi,
+      files: [path],
+    } = request;
+    if (path === undefined && acpi === undefined)
+      throw badInput("usage: tspci replay FILE|- [options], or tspci replay --acpi TABLES [FILE]");
+    const { NO_DUMP, replayDump } = await import("../../replay/replay.ts");
     const { readDump } = await import("../../dump/read.ts");
-    return report(request, async (options) => replayDump(await readDump(request.files[0]), options));
+    return report(request, async (options) => {
+      const tables = acpi === undefined ? undefined : await (await import("../../acpi/read.ts")).readTables(acpi);
+      return replayDump(path === undefined ? NO_DUMP : await readDump(path), options, tables);
+    });
   },
 };

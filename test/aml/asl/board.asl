@@ -108,7 +108,7 @@ Scope (\_SB) {
   }
   Device (LNKA) {
     Name (_HID, EisaId ("PNP0C0F"))
-    Alias (PRSA, _PRS)
+    Name (_PRS, ResourceTemplate () { IRQ (Level, ActiveLow, Shared) { 5, 10, 11 } })
     Method (_STA) { Return (LSTA (PIRA)) }
     Method (_CRS) { Return (LCRS (PIRA)) }
     Method (_SRS, 1) { PIRA = LSRS (Arg0) }

@@ -1,0 +1,4 @@
+/** An object that a message can name. */
+export abstract class Subject {
+  abstract path(): string;
+}
