@@ -18,7 +18,7 @@ export function assign(ranges: AddressRanges, virtualFunctions: u32): Machine {
   for (let i = 0; i < plans.length; i++) reportLosers(machine, plans[i]);
 
   writePlans(machine, plans);
-  writeInterruptLines(machine);
+  writeInterruptLines(machine, machine.functions);
   startDecode(machine, display);
   startVirtualFunctions(machine);
   scanHostedDomains(machine);

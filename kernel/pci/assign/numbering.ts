@@ -1,7 +1,7 @@
 // Numbers the buses depth first, and finds their functions on the way.
 
 import { reachOf } from "../config/access";
-import { addressOf, busOf } from "../config/address";
+import { addressOf, busOf, segmentOf } from "../config/address";
 import { forwardsAri, portTypeOf, readExpress2 } from "../model/express";
 import { Severity } from "../model/findings";
 import { PciFunction } from "../model/function";
@@ -52,16 +52,15 @@ class Numbering {
 
   constructor(
     private prober: Prober,
-    private root: RootBus,
+    private segment: u32,
     private lastBus: u32,
     private virtualFunctions: u32,
     private reserves: bool,
-  ) {
-    root.children = this.numberBelow(null, root.bus);
-  }
+  ) {}
 
-  private numberBelow(parent: PciFunction | null, bus: u32): PciFunction[] {
-    const found = probeBelow(this.prober, parent, this.root.segment, bus);
+  /** Returns the functions on `bus` itself. */
+  numberBelow(parent: PciFunction | null, bus: u32): PciFunction[] {
+    const found = probeBelow(this.prober, parent, this.segment, bus);
     this.highestUsed = bus;
     for (let i = 0; i < found.length; i++) {
       const func = found[i];
@@ -110,14 +109,25 @@ export function numberBuses(virtualFunctions: u32): Machine {
   const roots = findRoots();
   for (let i = 0; i < roots.length; i++) {
     const findingsBefore = machine.findings.length;
-    let numbering = new Numbering(prober, roots[i], lastBusOf(roots, i), virtualFunctions, true);
+    const root = roots[i];
+    let numbering = new Numbering(prober, root.segment, lastBusOf(roots, i), virtualFunctions, true);
+    root.children = numbering.numberBelow(null, root.bus);
     if (numbering.ranOut && numbering.hasReserved) {
       machine.findings.length = findingsBefore;
-      numbering = new Numbering(prober, roots[i], lastBusOf(roots, i), virtualFunctions, false);
+      numbering = new Numbering(prober, root.segment, lastBusOf(roots, i), virtualFunctions, false);
+      root.children = numbering.numberBelow(null, root.bus);
     }
-    if (numbering.functions.length > 0) machine.roots.push(roots[i]);
+    if (numbering.functions.length > 0) machine.roots.push(root);
     for (let j = 0; j < numbering.functions.length; j++) machine.functions.push(numbering.functions[j]);
   }
   machine.sort();
   return machine;
+}
+
+/** For a new card, which has only the port's own bus numbers. Returns all its functions. */
+export function numberBelowPort(prober: Prober, port: PciFunction): PciFunction[] {
+  const bridge = port.bridge!;
+  const numbering = new Numbering(prober, segmentOf(port.address), bridge.subordinate, 0, false);
+  if (bridge.secondary > busOf(port.address)) bridge.children = numbering.numberBelow(port, bridge.secondary);
+  return numbering.functions;
 }

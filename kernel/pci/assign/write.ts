@@ -50,9 +50,9 @@ export function writePlans(machine: Machine, plans: Demands[]): void {
 }
 
 /** A line that no table tells stays as it is. */
-export function writeInterruptLines(machine: Machine): void {
-  for (let i = 0; i < machine.functions.length; i++) {
-    const func = machine.functions[i];
+export function writeInterruptLines(machine: Machine, functions: PciFunction[]): void {
+  for (let i = 0; i < functions.length; i++) {
+    const func = functions[i];
     const line = func.interruptPin === 0 ? 0 : picInputOf(machine, func);
     if (line !== 0 && line !== func.interruptLine) func.config.write(INTERRUPT_LINE_OFFSET, 1, line);
   }

@@ -8,6 +8,7 @@ import { Machine } from "../model/machine";
 import { DEVICE_CONTROL, DEVICE_STATUS } from "../registers/capabilities/express-device";
 import { CapabilityId } from "../registers/capabilities/ids";
 import { BRIDGE_CONTROL, BUS_MASTER, COMMAND, DISCARD_TIMER_STATUS, ID_OFFSET } from "../registers/header";
+import { answers } from "../scan/probe";
 import { Configuration } from "./configuration";
 import { mayLinkBeUp } from "./port";
 import { PowerState, powerStateOf, writePowerState } from "./power";
@@ -35,7 +36,7 @@ function hasRequestsPending(func: PciFunction): bool {
 /** Null once it is ready. A virtual function's ID always reads all ones, so Command and Status decide. */
 function whyNotReady(func: PciFunction): string | null {
   if ((readConfig(func.address, ID_OFFSET, 4) & 0xffff) === RETRY_VENDOR) return "still asks for a retry";
-  return readConfig(func.address, COMMAND.offset, 4) === u32.MAX_VALUE ? "does not answer" : null;
+  return answers(func) ? null : "does not answer";
 }
 
 function holdBusInReset(bridge: PciFunction, isHeld: bool): void {

@@ -20,7 +20,8 @@ export class Changes {
     const before = register.poll(config, base);
     const flipped = (before ^ bits) & mask & register.preserved;
     if (flipped === 0) return;
-    this.made.push(new Change(config, register, base, flipped, before));
+    if (!this.covers(config, register, base, flipped))
+      this.made.push(new Change(config, register, base, flipped, before));
     register.modifyFrom(before, config, base, flipped, bits);
   }
 
@@ -30,5 +31,15 @@ export class Changes {
       const change = this.made.pop();
       change.register.modify(change.config, change.base, change.flipped, change.before);
     }
+  }
+
+  /** A bit that goes on and off for ever, like an interrupt's mask, is noted once. */
+  private covers(config: ConfigSpace, register: Register, base: u32, bits: u64): bool {
+    for (let i = 0; i < this.made.length; i++) {
+      const change = this.made[i];
+      const isSame = change.config === config && change.register === register && change.base === base;
+      if (isSame && (bits & ~change.flipped) === 0) return true;
+    }
+    return false;
   }
 }

@@ -11,7 +11,7 @@ import { PciFunction } from "../model/function";
 import { Machine } from "../model/machine";
 import { findQuirk } from "../model/quirks";
 import { facesDownstream } from "../registers/capabilities/express";
-import { HEADER_SIZE, HeaderType, ID_OFFSET } from "../registers/header";
+import { COMMAND, HEADER_SIZE, HeaderType, ID_OFFSET } from "../registers/header";
 import { readBridge } from "./bridge";
 import { readCapabilities } from "./capabilities";
 
@@ -26,6 +26,11 @@ const READY_LIMIT_MS: u32 = 1000;
 /** Some bridges answer for an empty slot with zeros, or with half of them. */
 export function isEmptySlot(id: u32): bool {
   return (id & 0xffff) === 0xffff || id === 0 || id === 0xffff0000;
+}
+
+/** Whether a function is still there. A virtual function has no ID to tell that by. */
+export function answers(func: PciFunction): bool {
+  return readConfig(func.address, COMMAND.offset, 4) !== u32.MAX_VALUE;
 }
 
 /** Reads a function that is known to be there, all but its BARs. */

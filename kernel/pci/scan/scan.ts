@@ -12,6 +12,7 @@ import { Machine, RootBus } from "../model/machine";
 import { findListedRoot, listedRoots } from "./acpi";
 import { sizeAllBars } from "./bars";
 import { inspect, Prober } from "./probe";
+import { takeOverSizes } from "./rescan";
 import { addVirtualFunctions } from "./virtual";
 import { openDomains } from "./vmd";
 
@@ -166,12 +167,13 @@ export function scanHostedDomains(machine: Machine): void {
   sizeAllBars(machine.functions.slice(known));
 }
 
-export function scan(mode: Scan): Machine {
+/** `known` is an earlier model of the machine, which saves sizing its BARs again. */
+export function scan(mode: Scan, known: Machine | null = null): Machine {
   const machine = new Machine();
   const scanner = new SegmentScan(machine, mode, listedRoots(), new Prober(machine));
   const segments = knownSegments();
   for (let i = 0; i < segments.length; i++) scanner.run(segments[i]);
-  sizeAllBars(machine.functions);
+  sizeAllBars(known === null ? machine.functions : takeOverSizes(machine.functions, known));
   scanHostedDomains(machine);
   addVirtualFunctions(machine);
   return machine;

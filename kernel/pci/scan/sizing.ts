@@ -126,3 +126,10 @@ export function readRom(func: PciFunction, offset: u32): Bar | null {
   }
   return rom;
 }
+
+/** Whether the register still says what the model does. */
+export function holdsAddress(config: ConfigSpace, bar: Bar): bool {
+  const value = bar.kind === BarKind.Memory64 ? config.read64(bar.offset) : u64(config.read32(bar.offset));
+  if (bar.kind === BarKind.Rom) return (value & (ROM_ADDRESS | ROM_ENABLE)) === (bar.address | u64(bar.enabled));
+  return bar.isLegacy || (value & ~u64(bar.isIo ? IO_FLAGS : MEMORY_FLAGS)) === bar.address;
+}

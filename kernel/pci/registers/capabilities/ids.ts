@@ -19,4 +19,5 @@ export enum ExtendedId {
   AccessControl = 0x0d,
   Ari = 0x0e,
   SrIov = 0x10,
+  ResizableBar = 0x15,
 }
