@@ -66,7 +66,7 @@ describe("snapshots", () => {
       stdout: "",
       stderr: "",
     });
-    const moved = "00:07.0 Unclassified device [1234:11e8]: moved from 00:01.0\n";
+    const moved = "00:07.0 QEMU edu device [1234:11e8]: moved from 00:01.0\n";
     expect(tspci(["scan", "--expect", file, "--", "-device", "edu,addr=7"])).toEqual({
       status: 1,
       stdout: moved,

@@ -149,6 +149,17 @@ export const MASKS: Record<string, MaskRow[]> = {
     ...[0, 1, 2, 3].map((index): MaskRow => [0x20 + 4 * index, "headerLog", { [`dword${index}`]: hex() }]),
   ],
   "Precision Time Measurement": [[4, "capabilities.flags", { enhanced: 0x8, delayAdaptation: 0x10 }]],
+  "Designated Vendor-Specific": [
+    [0x08, "", { structure: [0xffff, ["device", RESERVED, "function map", "port extensions", "port GPF", "device GPF",
+      RESERVED, "Flex Bus port", "register locator", "multi-logical device"]] }],
+    [0x08, "portStatus.flags", { powerManagementReady: 0x10000, viral: 0x40000000 }],
+    [0x08, "flexBusCapabilities.flags", run(0x20000000, "flit256 pbrFlit")],
+    [0x0c, "flexBusControl.flags", run(0x2000, "flit256 pbrFlit")],
+    [0x0c, "flexBusStatus.flags", run(0x20000000, "flit256 pbrFlit")],
+    [0x10, "cxlControl2.flags", run(0x1, "cachingDisabled writeBack reset resetClearsMemory")],
+    [0x10, "cxlStatus2.flags", { cacheInvalid: 0x10000 }],
+    [0x28, "nonCxlFunctions.7", { map: hex() }],
+  ],
   "Data Link Feature": [
     [4, "capabilities", { "features.scaledFlowControl": 0x1, "features.immediateReadiness": 0x2,
       exchangeEnabled: 0x80000000 }],

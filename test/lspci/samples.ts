@@ -39,6 +39,28 @@ function steerBars(config: Buffer, random: Random, first: number, count: number,
   }
 }
 
+/** Keeps clear of reserved bits and encodings, empty blocks and the scale of 10 s, which lspci misreads or omits. */
+function steerCxl(body: Buffer, random: Random): void {
+  const id = random.pick([0, 0, 2, 3, 4, 5, 7, 8, 9]);
+  body.writeUInt32LE(0x1e98 + 0x10000 + 0x100000 * (id === 7 ? 0x14 : 0x38), 4);
+  body.writeUInt16LE(id, 8);
+  for (const at of id === 0 ? [0x1c, 0x2c] : []) {
+    body.writeUInt16LE(
+      (body[at] & 3) |
+        (random.below(3) << 2) |
+        (random.below(3) << 5) |
+        (random.below(8) << 8) |
+        (random.below(5) << 13),
+      at,
+    );
+  }
+  for (const at of id === 0 ? [0x24, 0x34] : []) body.writeUInt32LE(random.below(16) * 2 ** 28, at);
+  if (id === 0) body[0x16] = random.below(3);
+  for (let at = 0x0d; id === 8 && at < 0x38; at += 8) body[at] = 1 + random.below(3);
+  for (const at of id === 4 ? [0x0d, 0x0f] : id === 5 ? [0x0b] : []) body[at] = (body[at] & 0xf0) | random.below(7);
+  if (id === 9) body.writeUInt16LE(1 + random.below(16), 0x0a);
+}
+
 const standard = (id: number, more: Partial<Kind> = {}): Kind => ({ id, ...more });
 const extended = (id: number, steer?: Kind["steer"]): Kind => ({ id, extended: true, steer });
 
@@ -72,6 +94,7 @@ const KINDS: Kind[] = [
   // One link stream, so that the first selective stream has a fixed place.
   extended(0x30, (body) => body.set([body[4] | 3, body[5] & 0x1f], 4)),
   extended(0x30, (body) => body.set([body[4] & 0xfd], 4)),
+  { ...extended(0x23, steerCxl), samples: 192 },
 ];
 
 function randomHeader(random: Random, type: number): Buffer {

@@ -62,6 +62,7 @@ const CASES: Case[] = [
   ["L1 substates", extended(0x1e), [0, 0, ALL, ALL]],
   ["PTM", extended(0x1f), [0, 0, ALL]],
   ["DVSEC", extended(0x23), [0, 0, 0]],
+  ["a CXL device", extended(0x23), [0, 0, 0, ALL, ALL, 0, 0, 3, ALL, ALL, 0, 3, ALL, ALL], { 4: 0x03811e98 }],
   ["data link feature", extended(0x25), [0, 0x80000000, ALL]],
   ["16 GT/s", extended(0x26), [0, 0, ...times(5, ALL)]],
   ["lane margining", extended(0x27), [0, HIGH]],

@@ -1,5 +1,6 @@
 import { hexText, RESERVED } from "./tally.ts";
 import { ALL, asHex, fromHex, type Row, same, type Table, type Value, within } from "./words.ts";
+import { CXL_WORDS } from "./words-cxl.ts";
 
 const UNCORRECTABLE = `DLP=dataLinkProtocol SDES=surpriseDown TLP=poisonedTlp FCP=flowControlProtocol
 CmpltTO=completionTimeout CmpltAbrt=completerAbort UnxCmplt=unexpectedCompletion RxOF=receiverOverflow
@@ -94,7 +95,7 @@ export const EXTENDED_WORDS: Table = {
   }]],
   "Vendor-Specific Extended": [[ALL, "", "", { id: "ID=%x", revision: "Rev=%d", length: ["Len=%x", fromHex] }]],
   "Designated Vendor-Specific": [[/^.*/g, "", "",
-    { vendorId: "Vendor=%x", id: "ID=%x", revision: "Rev=%d", length: "Len=%d" }]],
+    { vendorId: "Vendor=%x", id: "ID=%x", revision: "Rev=%d", length: "Len=%d" }], ...CXL_WORDS],
   "Access Control Services": [["ACSCap", "capabilities.flags", ACS], ["ACSCtl", "control.flags", ACS]],
   "Alternative Routing-ID Interpretation": [
     ["ARICap", "capabilities", "MFVC=mfvcGroups ACS=acsGroups", { nextFunction: "Function: %d" }],

@@ -1,6 +1,7 @@
 // Which registers each type of header has. BARs are left to scan/bars.ts, since their bits depend on their size.
 
 import { RO, RW, RW_ANY } from "./attributes";
+import { megabyteBase, megabyteLimit } from "./capabilities/units";
 import { aligned, Conversion, choice, decimal, flag, hexadecimal } from "./field";
 import {
   BIST,
@@ -26,9 +27,10 @@ const IDENTITY: Register[] = [
   new Register("header", HEADER_TYPE_OFFSET, 8, RO, [decimal("type", 0, 6), flag("multifunction", ctz(MULTIFUNCTION))]),
 ];
 
-const TIMING = new Register("timing", 0x0c, 16, RW, [
+export const LATENCY_TIMER = decimal("latencyTimer", 8, 15);
+export const TIMING = new Register("timing", 0x0c, 16, RW, [
   decimal("cacheLineBytes", 0, 7, (dwords: u64): u64 => dwords * 4),
-  decimal("latencyTimer", 8, 15),
+  LATENCY_TIMER,
 ]);
 
 const INTERRUPT = new Register("interrupt", INTERRUPT_LINE_OFFSET, 16, RO, [
@@ -58,7 +60,7 @@ const BUS = new Register("bus", 0x18, 32, RW, [
   decimal("secondary", 8, 15),
   decimal("subordinate", 16, 23),
 ]);
-const SECONDARY_TIMING = new Register("secondaryTiming", 0x1b, 8, RW, [decimal("secondaryLatencyTimer", 0, 7)]);
+export const SECONDARY_TIMING = new Register("secondaryTiming", 0x1b, 8, RW, [decimal("secondaryLatencyTimer", 0, 7)]);
 
 /** A base and a limit. Each has address bits above four that tell how wide addresses are. */
 function window(name: string, offset: u32, half: u32, widths: string[], base: Conversion, limit: Conversion): Register {
@@ -70,8 +72,6 @@ function window(name: string, offset: u32, half: u32, widths: string[], base: Co
   ]);
 }
 
-const megabyteBase = (raw: u64): u64 => raw << 20;
-const megabyteLimit = (raw: u64): u64 => (raw << 20) | 0xfffff;
 const pageBase = (raw: u64): u64 => raw << 12;
 const pageLimit = (raw: u64): u64 => (raw << 12) | 0xfff;
 
@@ -101,7 +101,7 @@ const CARDBUS_REGISTERS: Register[] = [
   cardBusWindow("ioWindow1", 0x34, 2),
   new Register(SUBSYSTEM.name, CARDBUS_SUBSYSTEM, 32, RO, SUBSYSTEM.fields),
 ];
-const CARDBUS_LEGACY_MODE = new Register("legacyMode", 0x44, 32, RW_ANY, [hexadecimal("legacyModeBase", 0, 31)]);
+export const CARDBUS_LEGACY_MODE = new Register("legacyMode", 0x44, 32, RW_ANY, [hexadecimal("legacyModeBase", 0, 31)]);
 
 function showDevice(view: View): void {
   view.mention(SUBSYSTEM);

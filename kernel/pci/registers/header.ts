@@ -26,6 +26,9 @@ export const SERR_ENABLE: u32 = 1 << 8;
 export const INTERRUPT_DISABLE: u32 = 1 << 10;
 export const DECODE: u32 = IO_SPACE | MEMORY_SPACE;
 
+export const PALETTE_SNOOP = flag("vgaPaletteSnoop", 5);
+export const STEPPING = flag("stepping", 7);
+export const USES_FAST_BACK_TO_BACK = flag("fastBackToBack", 9);
 export const COMMAND = new Register("command", 0x04, 16, RW, [
   flags([
     flag("ioSpace", ctz(IO_SPACE)),
@@ -33,11 +36,11 @@ export const COMMAND = new Register("command", 0x04, 16, RW, [
     flag("busMaster", ctz(BUS_MASTER)),
     flag("specialCycles", 3),
     flag("writeAndInvalidate", 4),
-    flag("vgaPaletteSnoop", 5),
+    PALETTE_SNOOP,
     flag("parityResponse", 6),
-    flag("stepping", 7),
+    STEPPING,
     flag("serr", ctz(SERR_ENABLE)),
-    flag("fastBackToBack", 9),
+    USES_FAST_BACK_TO_BACK,
     flag("interruptDisable", ctz(INTERRUPT_DISABLE)),
   ]),
   reserved(11, 15),
@@ -45,9 +48,10 @@ export const COMMAND = new Register("command", 0x04, 16, RW, [
 
 export const INTERRUPT_STATUS = flag("interrupt", 3).is(RO_STATE.resetTo(0));
 export const HAS_CAPABILITIES = flag("capabilityList", 4);
-const CAPABLE_66_MHZ = flag("capable66MHz", 5);
+export const CAPABLE_66_MHZ = flag("capable66MHz", 5);
 const FAST_BACK_TO_BACK = flag("fastBackToBack", 7);
-const DEVSEL_TIMING = choice("devselTiming", 9, 10, ["fast", "medium", "slow"]);
+export const USER_DEFINABLE = flag("userDefinable", 6);
+export const DEVSEL_TIMING = choice("devselTiming", 9, 10, ["fast", "medium", "slow"]);
 export const RECEIVED_MASTER_ABORT = flag("receivedMasterAbort", 13);
 
 /** Bit 14 has another meaning on a bridge's secondary side. */
@@ -60,7 +64,7 @@ function errorBits(systemError: string): Field {
 export const STATUS_ERRORS = errorBits("signaledSystemError");
 export const STATUS = new Register("status", 0x06, 16, RO, [
   flags(
-    [flag("immediateReadiness", 0), HAS_CAPABILITIES, CAPABLE_66_MHZ, flag("userDefinable", 6), FAST_BACK_TO_BACK],
+    [flag("immediateReadiness", 0), HAS_CAPABILITIES, CAPABLE_66_MHZ, USER_DEFINABLE, FAST_BACK_TO_BACK],
     "features",
   ),
   DEVSEL_TIMING,

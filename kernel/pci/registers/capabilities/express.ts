@@ -32,12 +32,13 @@ export const PORT_TYPE = choice("portType", 4, 7, [
   "root complex event collector",
 ]);
 export const HAS_SLOT = flag("slotImplemented", 8);
+/** It depends on how many vectors are enabled. */
+export const INTERRUPT_MESSAGE = decimal("interruptMessage", 9, 13).is(RO_STATE);
 export const EXPRESS_CAPABILITIES = new Register("capabilities", 0x02, 16, RO, [
   EXPRESS_VERSION,
   PORT_TYPE,
   HAS_SLOT,
-  // It depends on how many vectors are enabled.
-  decimal("interruptMessage", 9, 13).is(RO_STATE),
+  INTERRUPT_MESSAGE,
   flag("flitMode", 15),
 ]);
 

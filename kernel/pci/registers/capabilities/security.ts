@@ -4,6 +4,7 @@ import { RO, RO_STATE, RW, RW_ANY, RW1C, TRIGGER } from "../attributes";
 import { choice, decimal, Field, flag, flags, hexadecimal, plusOne, powerOfTwo } from "../field";
 import { hexRegister, Register } from "../register";
 import { View } from "../view";
+import { megabyteBase, megabyteLimit } from "./units";
 
 const HAS_INTERRUPT = flag("interrupt", 0);
 const MAILBOX: Register[] = [
@@ -88,10 +89,9 @@ const SELECTIVE_STREAM: Register[] = [
   ]),
 ];
 
-const megabytes = (raw: u64): u64 => raw << 20;
 const RANGE_VALID = flag("valid", 0);
-const BASE_LOWER = hexadecimal("base", 8, 19, megabytes);
-const LIMIT_LOWER = hexadecimal("limit", 20, 31, (raw: u64): u64 => megabytes(raw) | 0xfffff);
+const BASE_LOWER = hexadecimal("base", 8, 19, megabyteBase);
+const LIMIT_LOWER = hexadecimal("limit", 20, 31, megabyteLimit);
 const RANGE_LOWER = new Register("lower", 0, 32, RW_ANY, [RANGE_VALID, BASE_LOWER, LIMIT_LOWER]);
 const LIMIT_UPPER = hexRegister("limitUpper", 4, 32, RW_ANY);
 const BASE_UPPER = hexRegister("baseUpper", 8, 32, RW_ANY);

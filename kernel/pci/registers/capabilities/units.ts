@@ -16,6 +16,15 @@ export function milliwatts(raw: u64): u64 {
   return (raw & 0xff) * MILLIWATTS_PER_STEP[i32(raw >> 8)];
 }
 
+/** The first and the last address of a range that is given in MiB. */
+export function megabyteBase(raw: u64): u64 {
+  return raw << 20;
+}
+
+export function megabyteLimit(raw: u64): u64 {
+  return (raw << 20) | 0xfffff;
+}
+
 export function timesSixteen(raw: u64): u64 {
   return raw * 16;
 }

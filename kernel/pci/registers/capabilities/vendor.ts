@@ -6,6 +6,7 @@ import { choice, decimal, hexadecimal } from "../field";
 import { ID_OFFSET, isBridgeHeader } from "../header";
 import { decimalRegister, hexRegister, Register } from "../register";
 import { View } from "../view";
+import { CXL_VENDOR, showCxl } from "./cxl";
 
 export const VENDOR_LENGTH = decimalRegister("length", 0x02, 8, RO);
 
@@ -111,17 +112,17 @@ export function showVendorSpecific(view: View): void {
 const REVISION = decimal("revision", 16, 19);
 const LENGTH = decimal("length", 20, 31);
 const EXTENDED_HEADER = new Register("header", 0x04, 32, RO, [hexadecimal("id", 0, 15), REVISION, LENGTH]);
-const DESIGNATED_HEADER = new Register("header", 0x04, 64, RO, [
-  hexadecimal("vendorId", 0, 15),
-  hexadecimal("id", 32, 47),
-  REVISION,
-  LENGTH,
-]);
+const OWNER = hexadecimal("vendorId", 0, 15);
+const DESIGNATED_ID = hexadecimal("id", 32, 47);
+const DESIGNATED_HEADER = new Register("header", 0x04, 64, RO, [OWNER, DESIGNATED_ID, REVISION, LENGTH]);
 
 export function showVendorExtended(view: View): void {
   view.show(EXTENDED_HEADER);
 }
 
 export function showDesignatedVendor(view: View): void {
+  const header = view.read(DESIGNATED_HEADER);
   view.show(DESIGNATED_HEADER);
+  if (view.applies(OWNER.raw(header) === CXL_VENDOR))
+    showCxl(view, DESIGNATED_ID.raw(header), REVISION.raw(header), LENGTH.raw(header));
 }
