@@ -1,4 +1,4 @@
-# `make` builds the kernel, the ISO and the CLI. The other goals are run, test, lint, bench, format and clean.
+# `make` builds the kernel, its images and the CLI. The other goals are run, test, lint, bench, format and clean.
 
 BIN := node_modules/.bin
 PACKAGES := node_modules/.package-lock.json
@@ -10,6 +10,7 @@ KERNEL_SOURCES := $(shell find kernel -name '*.ts')
 SCRIPT_SOURCES := $(shell find scripts -name '*.ts')
 SHIM_HEADERS := $(wildcard boot/*.h boot/include/*.h)
 ASM_OBJECTS := $(patsubst asm/%.asm,build/asm/%.o,$(wildcard asm/*.asm))
+IMAGES := $(addprefix build/tspci.,iso elf pvh bzimage efi)
 SHIM_OBJECTS := $(patsubst boot/%.c,build/c/%.o,$(wildcard boot/*.c))
 
 # Looked for when it is needed, since this run may install it. `make PCI_IDS=` builds a kernel without names.
@@ -22,7 +23,7 @@ OPTIONS ?=
 .PHONY: all run test lint format bench clean system-packages always
 .DELETE_ON_ERROR:
 
-all: build/tspci.iso build/tspci.elf build/tspci.wasm build/lib/cli.js build/types/index.d.ts
+all: $(IMAGES) build/tspci.wasm build/lib/cli.js build/types/index.d.ts
 
 run: all
 	@$(INSTALL) run
@@ -113,3 +114,12 @@ build/tspci.elf: $(ASM_OBJECTS) $(SHIM_OBJECTS) build/c/tspci.o boot/link.ld
 
 build/tspci.iso: build/tspci.elf scripts/build/iso.sh $(wildcard boot/grub/*) LICENSE NOTICE.md
 	sh scripts/build/iso.sh $< $@
+
+build/asm/%.bin: asm/loaders/%.asm asm/loaders/payload.inc | system-packages
+	@mkdir -p $(@D)
+	nasm -f bin -I asm/loaders/ $< -o $@
+
+build/tspci.bzimage: build/asm/bzimage.bin
+build/tspci.efi: build/asm/efi.bin
+build/tspci.pvh build/tspci.bzimage build/tspci.efi: build/tspci.elf
+	$(STEP) wrap $@ build/tspci.elf

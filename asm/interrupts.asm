@@ -1,7 +1,7 @@
 ; The interrupt table. An exception panics. Any other vector only ends the halt in waitForInterrupt, which
 ; returns it to wasm: handlers are ordinary calls there, and wasm is never re-entered.
 
-global load_interrupt_table, w2c_cpu_takeInterrupt, w2c_cpu_waitForInterrupt, w2c_cpu_ignoreNmi
+global interrupt_table, fill_interrupt_table, w2c_cpu_takeInterrupt, w2c_cpu_waitForInterrupt, w2c_cpu_ignoreNmi
 extern shim_exception
 
 VECTORS           equ 256
@@ -18,9 +18,9 @@ section .text
 bits 64
 
 ; Leaves rdi and rsi alone.
-load_interrupt_table:
+fill_interrupt_table:
     mov edx, stubs
-    mov ecx, table
+    mov ecx, interrupt_table
 .next_gate:
     mov [rcx], dx
     mov word [rcx + 2], 0x08
@@ -28,9 +28,8 @@ load_interrupt_table:
     mov word [rcx + 4], INTERRUPT_GATE
     add edx, STUB_SIZE
     add ecx, 16
-    cmp ecx, table + VECTORS * 16
+    cmp ecx, interrupt_table + VECTORS * 16
     jne .next_gate
-    lidt [table_pointer]
     ret
 
 w2c_cpu_ignoreNmi:
@@ -85,11 +84,6 @@ exception:
     cld
     call shim_exception
 
-section .rodata
-table_pointer:
-    dw VECTORS * 16 - 1
-    dq table
-
 section .bss align=16
-table:       resb VECTORS * 16
-ignores_nmi: resb 1
+interrupt_table: resb VECTORS * 16
+ignores_nmi:     resb 1

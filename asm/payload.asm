@@ -3,7 +3,7 @@
 global built_in_options, name_table, name_table_end
 
 section .data
-; `tspci iso` finds this marker and writes the options behind it.
+; `tspci image` finds this marker and writes the options behind it.
     db "tspci built-in options:"
 built_in_options:
     times 1024 db 0

@@ -1,16 +1,31 @@
-; The Multiboot 1 and 2 headers, and the way from the loader's 32-bit mode into long mode.
+; The kernel's entries, and the way from each into long mode. All arrive at shim_start with a magic number that names
+; the protocol in edi, and the address of its boot information in rsi.
 
-global start, page_directory_pointers
-extern load_interrupt_table, shim_start
+global start
+extern shim_start, fill_interrupt_table, save_firmware_context, enter_kernel_context, kernel_descriptors, page_map
 
 MULTIBOOT1_MAGIC  equ 0x1badb002
 MULTIBOOT1_FLAGS  equ 1 << 1              ; Ask for the memory map.
 MULTIBOOT2_MAGIC  equ 0xe85250d6
-PRESENT_WRITABLE  equ 0x03
-LARGE_PAGE        equ 0x80
+PVH_MAGIC         equ 0x336ec578
+LINUX_MAGIC       equ "HdrS"
+UEFI_MAGIC        equ "IBI "
 EFER              equ 0xc0000080
+SSE               equ 1 << 9 | 1 << 10    ; In CR4, for wasm's floating point.
+NO_FPU_NO_CACHE   equ 1 << 2 | 1 << 3 | 1 << 29 | 1 << 30
 
-section .multiboot progbits alloc noexec nowrite align=8
+section .entries progbits alloc exec nowrite align=8
+; Eight bytes each, in the order that asm/loaders/payload.inc and scripts/build/images.ts know.
+%macro entry 2
+bits %1
+    jmp near %2
+align 8, int3
+%endmacro
+    entry 32, from_pvh
+    entry 32, from_linux_32
+    entry 64, from_linux_64
+    entry 64, from_uefi
+
     dd MULTIBOOT1_MAGIC, MULTIBOOT1_FLAGS, -(MULTIBOOT1_MAGIC + MULTIBOOT1_FLAGS)
 align 8, db 0
 multiboot2:
@@ -23,11 +38,16 @@ align 8, db 0
 
 section .text
 bits 32
+from_linux_32:
+    mov eax, LINUX_MAGIC
+    mov ebx, esi
+    jmp start
+from_pvh:
+    mov eax, PVH_MAGIC
 start:
     cli
     cld
-    mov esp, boot_stack_top
-    mov edi, eax                          ; shim_start's arguments: the magic number and the boot information.
+    mov edi, eax
     mov esi, ebx
 
     mov eax, 0x80000000
@@ -39,24 +59,9 @@ start:
     bt edx, 29
     jnc no_long_mode
 
-    ; Map the lowest 4 GiB onto themselves, in pages of 2 MiB.
-    mov dword [page_map], page_directory_pointers + PRESENT_WRITABLE
-%assign i 0
-%rep 4
-    mov dword [page_directory_pointers + 8 * i], page_directories + 4096 * i + PRESENT_WRITABLE
-%assign i i + 1
-%endrep
-    mov ebx, page_directories
-    mov eax, PRESENT_WRITABLE | LARGE_PAGE
-.next_page:
-    mov [ebx], eax
-    add ebx, 8
-    add eax, 0x200000
-    jnc .next_page
-
     mov eax, page_map
     mov cr3, eax
-    mov eax, 1 << 5 | 1 << 9 | 1 << 10    ; PAE, and SSE for wasm's floating point.
+    mov eax, 1 << 5                       ; PAE.
     mov cr4, eax
     mov ecx, EFER
     rdmsr
@@ -64,8 +69,8 @@ start:
     wrmsr
     mov eax, 1 << 31 | 1 << 5 | 1 << 1 | 1 ; Paging and protection on, caches on, a real FPU.
     mov cr0, eax
-    lgdt [descriptor_table.pointer]
-    jmp 0x08:long_mode
+    lgdt [kernel_descriptors]
+    jmp 0x08:from_protected_mode
 
 ; No C and no wasm can run on this CPU, so the last words are spoken here.
 no_long_mode:
@@ -93,33 +98,39 @@ no_long_mode:
     jmp .halt
 
 bits 64
+from_uefi:
+    mov [uefi_arguments], rcx
+    mov [uefi_arguments + 8], rdx
+    call save_firmware_context
+    mov edi, UEFI_MAGIC
+    mov esi, uefi_arguments
+    jmp long_mode
+from_linux_64:
+    mov edi, LINUX_MAGIC
+    jmp long_mode
+from_protected_mode:
+    mov esi, esi                          ; Its upper half is undefined.
 long_mode:
-    mov eax, 0x10
-    mov ds, eax
-    mov es, eax
-    mov ss, eax
+    cli
+    cld
     mov esp, boot_stack_top
-    call load_interrupt_table
+    mov rax, cr0
+    and eax, ~NO_FPU_NO_CACHE
+    mov cr0, rax
+    mov rax, cr4
+    or eax, SSE
+    mov cr4, rax
+    call fill_interrupt_table
+    call enter_kernel_context
     call shim_start
 
 section .rodata
-align 8, db 0
-descriptor_table:
-    dq 0
-    dq 0x00af9b000000ffff                 ; 0x08: 64-bit code.
-    dq 0x00cf93000000ffff                 ; 0x10: data.
-.pointer:
-    dw .pointer - descriptor_table - 1
-    dq descriptor_table
-
 no_long_mode_text:
     db 10, "tspci: begin", 10
     db "tspci: panic: this CPU has no 64-bit mode", 10
     db "tspci: end status=3", 10, 0
 
-section .bss align=4096
-page_map:                resb 4096
-page_directory_pointers: resb 4096
-page_directories:        resb 4 * 4096
-                         resb 8192
+section .bss align=16
+uefi_arguments: resq 2                    ; The image's handle, and the system table.
+                resb 128 * 1024           ; BOOT_STACK_SIZE in boot/runtime.c.
 boot_stack_top:

@@ -30,7 +30,7 @@ static void *map(uint64_t address) {
 
 /* The kernel's own image is ordinary cached memory. */
 static void *pointer(uint64_t address) {
-  return address >= 1 << 20 && address < (uintptr_t)image_end ? (void *)address : map(address);
+  return address >= (uintptr_t)image_start && address < (uintptr_t)image_end ? (void *)address : map(address);
 }
 
 /*

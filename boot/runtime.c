@@ -1,22 +1,27 @@
 /*
  * Gives the wasm module its memory, starts it, and turns traps into panics.
- * Free RAM is laid out as: DMA pool, stack, linear memory (which grows upwards), function table.
+ * The module starts in memory that the image brings, and finds the machine's RAM itself. That is laid out as: DMA pool,
+ * stack, and linear memory, which moves there once it has outgrown its first place.
  */
 #include <string.h>
 #include "shim.h"
 #include "tspci.h"
 
 #define DMA_POOL_SIZE (2 << 20)
-#define STACK_SIZE (WASM_RT_MAX_CALL_STACK_DEPTH * 2048)
+#define FRAME_SIZE 2048
+#define STACK_SIZE (WASM_RT_MAX_CALL_STACK_DEPTH * FRAME_SIZE)
+#define BOOT_STACK_SIZE (128 * 1024)
 #define WASM_PAGE 65536
+#define SPARE_PAGES 16
 #define PANIC_CALL_DEPTH 64
 
 uint32_t wasm_rt_call_stack_depth;
 
 static w2c_tspci module;
-static uint32_t boot_magic, boot_information;
-static uint64_t dma_pool;
-static span free_ram;
+static wasm_rt_funcref_t functions[TABLE_SIZE];
+static uint8_t first_memory[(INITIAL_PAGES + SPARE_PAGES) * WASM_PAGE] __attribute__((aligned(4096)));
+static uint32_t boot_magic;
+static uint64_t boot_information, dma_pool, heap_start, heap_end;
 static bool can_panic, growth_failed;
 
 /* For when the module cannot speak for itself: it has not started, or its panic has failed as well. */
@@ -55,36 +60,24 @@ void wasm_rt_trap(wasm_rt_trap_t cause) {
   panic(cause == WASM_RT_TRAP_UNREACHABLE && growth_failed ? PANIC_OUT_OF_MEMORY : cause, 0, 0, 0);
 }
 
-/* Zeroed, since UEFI leaves RAM dirty. */
-static void *take_ram(uint64_t length) {
-  if (free_ram.start + length > free_ram.end) return NULL;
-  free_ram.start += length;
-  return memset((void *)(free_ram.start - length), 0, length);
-}
-
-static void *need_ram(uint64_t length) {
-  void *start = take_ram(length);
-  if (!start) LAST_RESORT("out of memory: the boot memory map has too little RAM to start");
-  return start;
-}
-
-/* The table lies at the end of RAM, so that it never stands in the way of linear memory. */
 void wasm_rt_allocate_funcref_table(wasm_rt_funcref_table_t *table, uint32_t size, uint32_t max_size) {
-  free_ram.end -= size * sizeof *table->data;
-  table->data = memset((void *)free_ram.end, 0, size * sizeof *table->data);
-  table->size = size;
-  need_ram(0);
+  *table = (wasm_rt_funcref_table_t){functions, size};
 }
 
 void wasm_rt_allocate_memory(wasm_rt_memory_t *memory, uint64_t pages, uint64_t max_pages, bool is64, uint32_t page_size) {
-  *memory = (wasm_rt_memory_t){need_ram(pages * WASM_PAGE), pages, pages * WASM_PAGE};
+  *memory = (wasm_rt_memory_t){first_memory, pages, pages * WASM_PAGE};
 }
 
 uint64_t wasm_rt_grow_memory(wasm_rt_memory_t *memory, uint64_t pages) {
-  growth_failed = !take_ram(pages * WASM_PAGE);
+  uint64_t size = memory->size + pages * WASM_PAGE;
+  growth_failed = size > sizeof first_memory && size > heap_end - heap_start;
   if (growth_failed) return UINT64_MAX;
+  if (size > sizeof first_memory) {
+    if (memory->data == first_memory) memory->data = memcpy((void *)heap_start, first_memory, memory->size);
+    memset(memory->data + memory->size, 0, size - memory->size); /* UEFI leaves RAM dirty. */
+  }
   memory->pages += pages;
-  memory->size = memory->pages * WASM_PAGE;
+  memory->size = size;
   return memory->pages - pages;
 }
 
@@ -98,6 +91,7 @@ void IMPORT(ports, outsb, uint32_t port, uint32_t source, uint32_t count) {
 }
 uint32_t IMPORT(boot, bootMagic) { return boot_magic; }
 uint64_t IMPORT(boot, bootInformation) { return boot_information; }
+uint64_t IMPORT(boot, physicalAddress, uint32_t offset) { return (uintptr_t)linear(offset, 0); }
 uint64_t IMPORT(boot, builtInOptions) { return (uintptr_t)built_in_options; }
 uint64_t IMPORT(boot, nameTable) { return name_table_end - name_table ? (uintptr_t)name_table : 0; }
 uint64_t IMPORT(boot, dmaPoolBase) { return dma_pool; }
@@ -105,19 +99,21 @@ uint32_t IMPORT(boot, dmaPoolSize) { return DMA_POOL_SIZE; }
 uint64_t IMPORT(boot, linearMemoryBase) { return (uintptr_t)module.w2c_memory.data; }
 
 static void run_module(void) {
-  wasm2c_tspci_instantiate(&module, NULL, NULL, NULL, NULL, NULL);
-  can_panic = true;
-  w2c_tspci_initialize(&module);
+  wasm_rt_call_stack_depth = 0;
   w2c_tspci_main(&module);
   w2c_cpu_halt(NULL);
 }
 
-void shim_start(uint32_t magic, uint32_t information) {
+void shim_start(uint32_t magic, uint64_t information) {
   boot_magic = magic;
   boot_information = information;
-  free_ram = find_free_ram(magic, information);
-  dma_pool = free_ram.start;
-  free_ram.start += DMA_POOL_SIZE + STACK_SIZE;
-  need_ram(0);
-  run_on_stack(free_ram.start, run_module);
+  wasm_rt_call_stack_depth = WASM_RT_MAX_CALL_STACK_DEPTH - BOOT_STACK_SIZE / FRAME_SIZE;
+  wasm2c_tspci_instantiate(&module, NULL, NULL, NULL, NULL, NULL);
+  can_panic = true;
+  w2c_tspci_initialize(&module);
+  uint64_t ram = w2c_tspci_findRam(&module, (uintptr_t)image_start, (uintptr_t)image_end, DMA_POOL_SIZE + STACK_SIZE);
+  dma_pool = (uint32_t)ram;
+  heap_start = dma_pool + DMA_POOL_SIZE + STACK_SIZE;
+  heap_end = ram >> 32;
+  run_on_stack(heap_start, run_module);
 }

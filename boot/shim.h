@@ -3,11 +3,6 @@
 #include <stdint.h>
 #include "wasm-rt.h"
 
-typedef struct { uint64_t start, end; } span;
-
-/* ram.c */
-span find_free_ram(uint32_t magic, uint32_t information);
-
 /* runtime.c: a checked pointer into linear memory. */
 uint8_t *linear(uint32_t offset, uint32_t length);
 
@@ -20,7 +15,7 @@ struct w2c_ports;
 
 /* asm/ */
 extern uint64_t page_directory_pointers[512];
-extern const char image_end[], built_in_options[], name_table[], name_table_end[];
+extern const char image_start[], image_end[], built_in_options[], name_table[], name_table_end[];
 void write_port_bytes(uint32_t port, const void *source, uint64_t count);
 __attribute__((noreturn)) void run_on_stack(uint64_t top, void (*function)(void));
 uint32_t IMPORT(ports, inb, uint32_t port);

@@ -1,5 +1,3 @@
-import { discoverTables, powerTimerPort } from "./firmware/acpi";
-import { usePowerTimer } from "./hw/clock";
 import { beginLog, endLog, Status } from "./hw/log";
 import { assign } from "./pci/assign/assign";
 import { AddressRanges } from "./pci/assign/ranges";
@@ -7,37 +5,39 @@ import { openConfigSpace } from "./pci/scan/acpi";
 import { Scan, scan } from "./pci/scan/scan";
 import { pageOnScreen } from "./report/pager";
 import { Options, readOptions } from "./run/options";
+import { followConsole, takeOver } from "./run/platform";
 import { Run } from "./run/run";
 
 export { declareFunction, declareSegment } from "./pci/config/capture";
 export { aborted, panic } from "./report/panic";
 export { describeWrites, listFields } from "./run/describe";
+export { findRam } from "./run/ram";
 export { reserveMemory } from "./util/heap";
 
 function start(options: Options): Run {
   const run = new Run(options);
   if (options.error !== null) return run.refuse(options.error!);
 
-  discoverTables();
-  usePowerTimer(powerTimerPort());
   const unreachable = openConfigSpace(options.access);
   if (unreachable !== null) return run.refuse(unreachable);
   if (options.scan !== Scan.Assign) return run.examine(scan(options.scan));
 
   const ranges = new AddressRanges(options.assign);
   const unusable = ranges.refusal();
-  return unusable !== null ? run.refuse(unusable) : run.examine(assign(ranges, options.assign.virtualFunctions));
+  if (unusable !== null) return run.refuse(unusable);
+  return run.examine(followConsole(assign(ranges, options.assign.virtualFunctions)));
 }
 
 export function main(): void {
-  beginLog();
-  const run = start(readOptions());
+  const options = readOptions();
+  const notices = takeOver(options);
+  const run = start(options);
   run.writeToLog();
   endLog(run.status);
-  pageOnScreen(run, run.machine);
+  pageOnScreen(notices.above(run), run.machine);
 }
 
-/** For `tspci iso`, which should refuse a bad option now rather than on the machine that boots the image. */
+/** For `tspci image`, which should refuse a bad option now rather than on the machine that boots the image. */
 export function checkOptions(): void {
   beginLog();
   const options = readOptions();

@@ -6,7 +6,7 @@ import { hasSignature, littleEndian, sumsToZero } from "../util/bytes";
 import { hex } from "../util/hex";
 import { Range } from "../util/range";
 import { findInBiosAreas } from "./bios";
-import { acpiRootPointer } from "./multiboot";
+import { bootDescription } from "./boot/loader";
 
 export const TABLE_HEADER_SIZE: i32 = 36;
 const MAX_TABLES: i32 = 1024;
@@ -81,7 +81,7 @@ function listTables(list: Uint8Array | null, entrySize: i32): bool {
 /** Reads the XSDT, or the RSDT where there is no sound XSDT. Without ACPI, every later search finds nothing. */
 export function discoverTables(): void {
   if (tableAddresses.length > 0) return;
-  let address = acpiRootPointer();
+  let address = bootDescription().rootPointer;
   if (address === 0 || !isRootPointer(address)) address = findInBiosAreas(RSD_SIGNATURE, isRootPointer);
   if (address === 0) return;
   const pointer = readBytes(address, 36);

@@ -1,8 +1,14 @@
 // What the loader and the runtime shim hand over. All addresses are physical.
 
-/** 0x2badb002 after a Multiboot 1 loader, 0x36d76289 after a Multiboot 2 loader. */
+/** Names the protocol that the kernel was started by, and thus what the boot information is. */
 export declare function bootMagic(): u32;
 export declare function bootInformation(): u64;
+
+/** Calls one of UEFI's functions, with the firmware's own page tables and interrupts. */
+export declare function callFirmware(address: u64, a: u64, b: u64, c: u64, d: u64, e: u64): u64;
+
+/** Where a byte of linear memory lies, until that memory next grows. */
+export declare function physicalAddress(pointer: usize): u64;
 
 /** Options stored in the kernel image, as a NUL-terminated string; 0 if there are none. */
 export declare function builtInOptions(): u64;

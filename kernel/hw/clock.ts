@@ -19,10 +19,8 @@ let lastCount: u32 = 0;
 let lastCycles: u64 = 0;
 let nanoseconds: u64 = 0;
 
-/** Prefers ACPI's timer to the PIT, which recent chipsets may leave without a clock. Time that has run is kept. */
+/** Prefers ACPI's timer to the PIT, which recent chipsets may leave without a clock. Comes before the first wait. */
 export function usePowerTimer(port: u16): void {
-  if (started) nanoseconds = now() * 1000;
-  started = false;
   powerTimerPort = port;
 }
 

@@ -2,13 +2,14 @@
 
 import { GLYPH_HEIGHT, GLYPH_WIDTH, hasDot } from "./font";
 import { write8, write16, write32 } from "./physical";
-import { outw } from "./ports";
+import { inb, outb, outw } from "./ports";
 
 const TEXT_MEMORY: u64 = 0xb8000;
 const GREY_ON_BLACK: u32 = 0x0700;
 const BLACK_ON_GREY: u32 = 0x7000;
 const CRT_CONTROLLER: u16 = 0x3d4;
-const HIDE_CURSOR: u16 = 0x200a;
+const CURSOR_START: u8 = 0x0a;
+const HIDE_CURSOR: u16 = 0x2000;
 
 const CELL_HEIGHT: u32 = GLYPH_HEIGHT + 1;
 /** Dots are drawn large enough for about this many of them across the screen. */
@@ -23,10 +24,14 @@ export class Screen {
   private bytesPerPixel: u32 = 0;
   private scale: u32 = 1;
 
-  useTextMode(): void {
+  /** False without VGA, where a hypervisor may keep its ACPI tables in the place of text memory. */
+  useTextMode(): bool {
+    outb(CRT_CONTROLLER, CURSOR_START);
+    if (inb(CRT_CONTROLLER) !== CURSOR_START) return false;
     this.columns = 80;
     this.rows = 25;
-    outw(CRT_CONTROLLER, HIDE_CURSOR);
+    outw(CRT_CONTROLLER, HIDE_CURSOR | CURSOR_START);
+    return true;
   }
 
   useFramebuffer(address: u64, pitch: u32, width: u32, height: u32, bitsPerPixel: u32): void {

@@ -1,17 +1,18 @@
-// A 16550 on COM1: 115200 baud, 8N1.
+// A 16550, on I/O ports or in memory: 8N1, without interrupts or flow control.
 
 import { deadlineAfter, hasPassed } from "./clock";
 import { isUnderHypervisor } from "./cpu";
+import { readMemory, writeMemory } from "./physical";
 import { inb, outb, outsb } from "./ports";
 
-const DATA: u16 = 0x3f8;
-const INTERRUPT_ENABLE: u16 = DATA + 1;
-const FIFO_CONTROL: u16 = DATA + 2;
-const INTERRUPT_IDENTITY: u16 = DATA + 2;
-const LINE_CONTROL: u16 = DATA + 3;
-const MODEM_CONTROL: u16 = DATA + 4;
-const LINE_STATUS: u16 = DATA + 5;
-const SCRATCH: u16 = DATA + 7;
+const DATA: u32 = 0;
+const INTERRUPT_ENABLE: u32 = 1;
+const FIFO_CONTROL: u32 = 2;
+const INTERRUPT_IDENTITY: u32 = 2;
+const LINE_CONTROL: u32 = 3;
+const MODEM_CONTROL: u32 = 4;
+const LINE_STATUS: u32 = 5;
+const SCRATCH: u32 = 7;
 
 const DIVISOR_LATCH: u8 = 0x80;
 const EIGHT_N_ONE: u8 = 0x03;
@@ -28,13 +29,45 @@ const STALL_LIMIT_MS: u32 = 60_000;
 /** For what firmware left in the transmitter: the largest FIFO at the lowest usual speed. */
 const LEFTOVER_LIMIT_MS: u32 = 1000;
 
+/** The speed of a PC's UART with a divisor of 1. */
+export const TOP_BAUD: u32 = 115_200;
+
+export class SerialPort {
+  /** For a port in memory: the bytes of one access, and from one register to the next. 0 for I/O ports. */
+  width: u32 = 0;
+  stride: u32 = 0;
+
+  /** A divisor of 0 leaves the speed as firmware set it. */
+  constructor(
+    public address: u64,
+    public divisor: u32,
+  ) {}
+
+  get isIo(): bool {
+    return this.width === 0;
+  }
+}
+
+export const COM1: SerialPort = new SerialPort(0x3f8, 1);
+
+let port: SerialPort = COM1;
 let present: bool = false;
 let burst: u32 = 1;
 /** The byte that was waiting when the port was opened, or -1. */
 let early: i32 = -1;
 
+function read(register: u32): u8 {
+  if (port.isIo) return inb(u16(port.address + register));
+  return u8(readMemory(port.address + register * port.stride, port.width));
+}
+
+function write(register: u32, value: u8): void {
+  if (port.isIo) outb(u16(port.address + register), value);
+  else writeMemory(port.address + register * port.stride, port.width, value);
+}
+
 function shows(status: u8): bool {
-  return (inb(LINE_STATUS) & status) !== 0;
+  return (read(LINE_STATUS) & status) !== 0;
 }
 
 function showsWithin(status: u8, milliseconds: u32): bool {
@@ -51,12 +84,12 @@ function waitFor(status: u8): bool {
 
 /** Where nothing answers, a read gives all ones or all zeros. A busy UART shows zeros too, but has a scratch register. */
 function isThere(): bool {
-  if (inb(LINE_STATUS) === 0xff) return false;
+  if (read(LINE_STATUS) === 0xff) return false;
   if (shows(ALL_SENT)) return true;
-  outb(SCRATCH, 0x5a);
-  if (inb(SCRATCH) !== 0x5a) return false;
+  write(SCRATCH, 0x5a);
+  if (read(SCRATCH) !== 0x5a) return false;
   if (showsWithin(ALL_SENT, LEFTOVER_LIMIT_MS)) return true;
-  outb(FIFO_CONTROL, FIFO_ENABLE | DROP_UNSENT);
+  write(FIFO_CONTROL, FIFO_ENABLE | DROP_UNSENT);
   return shows(ROOM_TO_SEND);
 }
 
@@ -67,35 +100,52 @@ function isThere(): bool {
 function enableFifo(): void {
   if (shows(RECEIVED)) {
     if (isUnderHypervisor()) return;
-    early = inb(DATA);
+    early = read(DATA);
   }
-  outb(FIFO_CONTROL, FIFO_ENABLE);
+  write(FIFO_CONTROL, FIFO_ENABLE);
 }
 
-export function openUart(): void {
+/** False if no UART is there. */
+export function openUart(wanted: SerialPort): bool {
+  port = wanted;
   present = isThere();
-  if (!present) return;
-  outb(LINE_CONTROL, DIVISOR_LATCH);
-  outb(DATA, 1);
-  outb(INTERRUPT_ENABLE, 0);
-  outb(LINE_CONTROL, EIGHT_N_ONE);
-  outb(INTERRUPT_ENABLE, 0);
-  outb(MODEM_CONTROL, DTR_AND_RTS);
+  if (!present) return false;
+  if (port.divisor !== 0) {
+    write(LINE_CONTROL, DIVISOR_LATCH);
+    write(DATA, u8(port.divisor));
+    write(INTERRUPT_ENABLE, u8(port.divisor >> 8));
+  }
+  write(LINE_CONTROL, EIGHT_N_ONE);
+  write(INTERRUPT_ENABLE, 0);
+  write(MODEM_CONTROL, DTR_AND_RTS);
   enableFifo();
-  burst = (inb(INTERRUPT_IDENTITY) & FIFO_WORKS) === FIFO_WORKS ? 16 : 1;
+  burst = (read(INTERRUPT_IDENTITY) & FIFO_WORKS) === FIFO_WORKS ? 16 : 1;
+  return true;
+}
+
+export function serialPort(): SerialPort {
+  return port;
+}
+
+/** For a UART on a card whose BAR has moved. 0 if it no longer has an address. */
+export function moveUart(address: u64): void {
+  port.address = address;
+  if (address === 0) present = false;
 }
 
 /** The next byte that has arrived, or -1. Does not wait. */
 export function readUart(): i32 {
   const byte = early;
   early = -1;
-  return byte < 0 && present && shows(RECEIVED) ? i32(inb(DATA)) : byte;
+  return byte < 0 && present && shows(RECEIVED) ? i32(read(DATA)) : byte;
 }
 
 /** An empty transmitter takes a whole FIFO of bytes for one status read. */
 export function writeUart(source: usize, length: u32): void {
   for (let sent: u32 = 0; sent < length && waitFor(ROOM_TO_SEND); sent += burst) {
-    outsb(DATA, source + sent, min(burst, length - sent));
+    const count = min(burst, length - sent);
+    if (port.isIo) outsb(u16(port.address), source + sent, count);
+    else for (let i: u32 = 0; i < count; i++) write(DATA, load<u8>(source + sent + i));
   }
 }
 

@@ -6,7 +6,7 @@ import { out } from "../hw/output";
 import { writeUart } from "../hw/uart";
 import { showOnScreen, Text } from "./pager";
 
-/** In the order of wasm_rt_trap_t in boot/include/wasm-rt.h. */
+/** Starts in the order of wasm_rt_trap_t in boot/include/wasm-rt.h. */
 export enum Cause {
   Unreachable,
   OutOfBounds,
@@ -18,6 +18,8 @@ export enum Cause {
   OutOfMemory,
   CpuException,
   Abort,
+  BadMemoryMap,
+  Firmware,
 }
 
 const DESCRIPTIONS: StaticArray<string> = [
@@ -31,6 +33,8 @@ const DESCRIPTIONS: StaticArray<string> = [
   "out of memory",
   "CPU exception",
   "abort",
+  "the boot memory map is unusable",
+  "firmware fault",
 ];
 const PAGE_FAULT: u32 = 14;
 
@@ -71,6 +75,13 @@ function die(): void {
   endLog(Status.Panic);
   showOnScreen(death, null);
   halt();
+}
+
+/** For a machine that the kernel cannot run on. */
+export function giveUp(cause: Cause, message: string): void {
+  death.cause = cause;
+  death.message = message;
+  die();
 }
 
 /** Called from outside, after a trap or a CPU exception. */

@@ -1,8 +1,11 @@
 // The kernel command line. docs/options.md describes it.
 
-import { commandLine, commandLineStartsWithFileName } from "../firmware/multiboot";
+import { Extras } from "../firmware/boot/description";
+import { isLinuxParameter } from "../firmware/boot/linux";
+import { bootDescription } from "../firmware/boot/loader";
 import { builtInOptions } from "../hw/boot";
 import { readString } from "../hw/physical";
+import { SerialPort } from "../hw/uart";
 import { AssignOptions } from "../pci/assign/options";
 import { Access } from "../pci/config/access";
 import { isReplay } from "../pci/config/capture";
@@ -13,6 +16,7 @@ import { Format } from "../report/report";
 import { hex } from "../util/hex";
 import { parseNumber } from "../util/parse";
 import { Range } from "../util/range";
+import { parseSerial, SERIAL_SYNTAX } from "./serial";
 
 // Each list of values is in the order of its enum.
 const SCANS: string[] = ["recursive", "brute", "assign"];
@@ -21,9 +25,9 @@ const FORMATS: string[] = ["text", "json", "dump", "tree"];
 const LEVELS: string[] = ["0", "1", "2"];
 const IRQ_MODES: string[] = ["none", "pic", "ioapic", "msi"];
 const SHELL_MODES: string[] = ["none", "terminal", "batch"];
-const FLAGS: string[] = ["shared-ram", "selftest", "bist", "strict", "numeric", "snapshot"];
+const FLAGS: string[] = ["shared-ram", "selftest", "bist", "strict", "numeric", "snapshot", "poweroff", "save"];
 const VALID =
-  "scan=, access=, format=, verbose=, irq=, selftest, bist, strict, numeric, snapshot, shell, slot=, id=, io=, mem32=, mem64=, vfs=";
+  "scan=, access=, format=, verbose=, irq=, selftest, bist, strict, numeric, snapshot, shell, slot=, id=, io=, mem32=, mem64=, vfs=, serial=, poweroff, save";
 
 const MAX_BUILT_IN: u32 = 1024;
 const FOUR_GIB: u64 = 0x100000000;
@@ -50,6 +54,9 @@ export class Options {
   shell: ShellMode = ShellMode.None;
   /** The host can read and write the machine's RAM, which is much faster than the UART. */
   sharedRam: bool = false;
+  powerOff: bool = false;
+  save: bool = false;
+  serial: SerialPort | null = null;
   selector: Selector = new Selector();
   assign: AssignOptions = new AssignOptions();
   /** What is wrong with the first bad option. */
@@ -72,6 +79,8 @@ export class Options {
     else if (name === "snapshot") this.snapshot = true;
     else if (name === "shared-ram") this.sharedRam = true;
     else if (name === "shell") this.shell = equals < 0 ? ShellMode.Terminal : this.choose(word, value, SHELL_MODES);
+    else if (name === "poweroff") this.powerOff = true;
+    else if (name === "save") this.save = true;
     else if (name === "scan") this.scan = this.choose(word, value, SCANS);
     else if (name === "access") this.access = this.choose(word, value, ACCESSES);
     else if (name === "format") this.format = this.choose(word, value, FORMATS);
@@ -81,7 +90,10 @@ export class Options {
     else if (name === "mem32") this.assign.mem32 = this.range(word, value, 0, FOUR_GIB - 1);
     else if (name === "mem64") this.assign.mem64 = this.range(word, value, FOUR_GIB, u64.MAX_VALUE);
     else if (name === "vfs") this.assign.virtualFunctions = this.count(word, value);
-    else if (name === "slot") {
+    else if (name === "serial") {
+      this.serial = parseSerial(value);
+      if (this.serial === null) this.refuse(word, SERIAL_SYNTAX);
+    } else if (name === "slot") {
       if (!this.selector.parseSlot(value)) this.refuse(word, "expected [[[domain]:]bus:][device][.function], in hex");
     } else if (name === "id") {
       if (!this.selector.parseId(value)) this.refuse(word, "expected [vendor]:[device][:class[:interface]], in hex");
@@ -133,7 +145,14 @@ function splitWords(line: string): string[] {
 function fileNameLength(words: string[]): i32 {
   for (let i = 0; i < words.length; i++) if (words[i].endsWith(".elf")) return i + 1;
   if (words.length === 0 || words[0].includes("=") || FLAGS.includes(words[0]) || words[0] === "shell") return 0;
-  return commandLineStartsWithFileName() || words[0].includes("/") ? 1 : 0;
+  return bootDescription().extras === Extras.FileName || words[0].includes("/") ? 1 : 0;
+}
+
+/** Without what the loader has added by itself. */
+function commandLineOptions(): string[] {
+  const words = splitWords(bootDescription().commandLine);
+  if (bootDescription().extras !== Extras.LinuxParameters) return words.slice(fileNameLength(words));
+  return words.filter((word: string): bool => !isLinuxParameter(word));
 }
 
 /** The options built into the image, then those of the command line. */
@@ -142,8 +161,8 @@ export function readOptions(): Options {
   if (isReplay()) options.scan = Scan.Listing;
   const builtIn = splitWords(builtInOptions() === 0 ? "" : readString(builtInOptions(), MAX_BUILT_IN));
   for (let i = 0; i < builtIn.length; i++) options.apply(builtIn[i]);
-  const words = splitWords(commandLine());
-  for (let i = fileNameLength(words); i < words.length; i++) options.apply(words[i]);
+  const words = commandLineOptions();
+  for (let i = 0; i < words.length; i++) options.apply(words[i]);
   if (options.scan !== Scan.Assign && options.assign.isUsed)
     options.refuse("io=, mem32=, mem64= and vfs=", "need scan=assign");
   return options;

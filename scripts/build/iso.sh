@@ -14,9 +14,9 @@ mkdir -p "$tree/boot/grub/i386-pc" "$tree/idle" "$tree/efi/boot"
 # The parser of built-in configurations knows no comments.
 for name in bios uefi; do grep -v '^#' "$config/$name.cfg" >"$work/$name.cfg"; done
 
-# The padding leaves room for a kernel with more drivers, which `tspci iso` writes over this one.
+# The padding leaves room for a kernel with more drivers, which `tspci image` writes over this one.
 cp "$kernel" "$tree/boot/tspci.elf"
-truncate -s '>3M' "$tree/boot/tspci.elf"
+truncate -s '>5M' "$tree/boot/tspci.elf"
 cp "$config/grub.cfg" "$tree/boot/grub/"
 cp "$config/../../NOTICE.md" "$config/../../LICENSE" "$tree/"
 

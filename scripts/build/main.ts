@@ -1,8 +1,9 @@
 // The Makefile's steps that need Node: `node build/tools/build.js STEP OUTPUT INPUT...`.
 
 import { readFileSync, writeFileSync } from "node:fs";
-import { dirname } from "node:path";
+import { dirname, extname } from "node:path";
 import { reasonOf } from "../host/failure.ts";
+import { type Wrapping, wrapKernel } from "./images.ts";
 import { packNames } from "./names.ts";
 import { compileC, link, preinitialize, translateToC } from "./toolchain.ts";
 
@@ -13,6 +14,7 @@ const STEPS: Record<string, (output: string, inputs: string[]) => void> = {
   translate: (output, [wasm]) => translateToC(wasm, dirname(output)),
   compile: (output, [source, optimization]) => compileC(source, output, dirname(output), optimization),
   link: (output, [withSymbols, ...objects]) => link(objects, output, withSymbols),
+  wrap: (output, [elf]) => writeFileSync(output, wrapKernel(extname(output).slice(1) as Wrapping, readFileSync(elf))),
 };
 
 const [step, output, ...inputs] = process.argv.slice(2);

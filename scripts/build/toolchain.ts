@@ -1,14 +1,16 @@
 // The steps from TypeScript to a bootable kernel. `make` runs them one by one, and `--driver` all together.
 
 import { spawnSync } from "node:child_process";
-import { readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { appendFileSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { dirname, join } from "node:path";
 import { badInput } from "../host/failure.ts";
 import { ROOT } from "../host/paths.ts";
+import { findRelocations, type Kernel, LINK_DISTANCE, RELOCATIONS, readKernel } from "./kernel-file.ts";
 import { joinDataSegments } from "./segments.ts";
 
 const STEP_LIMIT_MS = 600_000;
+const LINK_ADDRESS = 2 ** 20;
 
 const WASM_FEATURES = ["bulk-memory", "sign-ext", "nontrapping-float-to-int", "mutable-globals"];
 
@@ -51,6 +53,12 @@ export function preinitialize(wasm: string, output: string): void {
 /** Writes tspci.c and tspci.h into `folder`. */
 export function translateToC(wasm: string, folder: string): void {
   runPackaged("wabt", "wasm2c", [wasm, "-n", "tspci", "-o", join(folder, "tspci.c")]);
+  // The shim sets room aside for both, since it runs before any RAM is known.
+  const code = readFileSync(join(folder, "tspci.c"), "utf8");
+  const size = (what: string): string | undefined =>
+    new RegExp(`wasm_rt_allocate_${what}\\(.*?, (\\d+),`).exec(code)?.[1];
+  const sizes = `#define INITIAL_PAGES ${size("memory")}\n#define TABLE_SIZE ${size("funcref_table")}\n`;
+  appendFileSync(join(folder, "tspci.h"), sizes);
 }
 
 /** `folder` holds tspci.h. */
@@ -63,10 +71,21 @@ export function filesIn(folder: string, ending: string): string[] {
   return names.sort().map((name) => join(folder, name));
 }
 
-/** QEMU's -kernel takes Multiboot only in a 32-bit ELF file. The 64-bit one beside it has the symbols. */
+/**
+ * QEMU's -kernel takes Multiboot only in a 32-bit ELF file. The 64-bit one beside it has the symbols. A link at a second
+ * address shows what to change where a loader puts the kernel elsewhere.
+ */
 export function link(objects: string[], output: string, withSymbols: string): void {
-  rmSync(output, { force: true });
-  const script = join(ROOT, "boot/link.ld");
-  run(gnuTool("ld"), ["-m", "elf_x86_64", "-n", "-z", "noexecstack", "-T", script, ...objects, "-o", withSymbols]);
-  run(gnuTool("objcopy"), ["--strip-all", "-O", "elf32-i386", withSymbols, output]);
+  const linkAt = (address: number): Kernel => {
+    rmSync(output, { force: true });
+    const layout = [`--defsym=link_address=${address}`, "-T", join(ROOT, "boot/link.ld")];
+    run(gnuTool("ld"), ["-m", "elf_x86_64", "-n", "-z", "noexecstack", ...layout, ...objects, "-o", withSymbols]);
+    run(gnuTool("objcopy"), ["--strip-all", "-O", "elf32-i386", withSymbols, output]);
+    return readKernel(readFileSync(output));
+  };
+  const moved = linkAt(LINK_ADDRESS + LINK_DISTANCE);
+  const list = `${output}${RELOCATIONS}`;
+  writeFileSync(list, findRelocations(linkAt(LINK_ADDRESS), moved));
+  run(gnuTool("objcopy"), ["--add-section", `${RELOCATIONS}=${list}`, output]);
+  rmSync(list);
 }

@@ -1,9 +1,9 @@
 import type { Command } from "./command.ts";
 import { diff } from "./commands/diff.ts";
-import { iso } from "./commands/iso.ts";
+import { image, iso } from "./commands/image.ts";
 import { registers } from "./commands/registers.ts";
 import { replay } from "./commands/replay.ts";
 import { scan } from "./commands/scan.ts";
 
 /** In the order of the help. */
-export const COMMANDS: Command[] = [scan, replay, diff, registers, iso];
+export const COMMANDS: Command[] = [scan, replay, diff, registers, image, iso];

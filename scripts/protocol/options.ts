@@ -50,6 +50,16 @@ export interface OutputOptions {
   snapshot?: boolean;
 }
 
+export const IMAGE_KINDS = ["pvh", "bzimage", "efi", "elf", "iso"] as const;
+export type ImageKind = (typeof IMAGE_KINDS)[number];
+
+/** The options that make sense only in an image, which runs without tspci at the other end. */
+export interface ImageOptions {
+  serial?: string;
+  poweroff?: boolean;
+  save?: boolean;
+}
+
 export const VALUE_OPTIONS = [
   "scan",
   "access",
@@ -62,11 +72,12 @@ export const VALUE_OPTIONS = [
   "mem32",
   "mem64",
   "vfs",
+  "serial",
 ] as const;
-export const FLAG_OPTIONS = ["selftest", "bist", "strict", "numeric", "snapshot"] as const;
+export const FLAG_OPTIONS = ["selftest", "bist", "strict", "numeric", "snapshot", "poweroff", "save"] as const;
 
 /** A value with a space in it would reach the kernel as a second option. */
-export function commandLine(options: KernelOptions & OutputOptions): string {
+export function commandLine(options: KernelOptions & OutputOptions & ImageOptions): string {
   const words: string[] = FLAG_OPTIONS.filter((name) => options[name]);
   for (const name of VALUE_OPTIONS) {
     if (options[name] === undefined) continue;

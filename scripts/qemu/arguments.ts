@@ -3,7 +3,7 @@
 import { existsSync } from "node:fs";
 import { badInput, Status, TspciError } from "../host/failure.ts";
 import { ISO, KERNEL } from "../host/paths.ts";
-import { makeIso } from "../images/iso.ts";
+import { makeImage } from "../images/image.ts";
 import type { MachineOptions } from "../protocol/options.ts";
 import type { Invocation, Scratch } from "./process.ts";
 
@@ -63,7 +63,7 @@ function bootArguments(options: MachineOptions, { words, kernel, scratch }: Payl
     const firmware = options.fast ? ["-bios", "qboot.rom"] : [];
     return [...firmware, "-kernel", kernel ? scratch.file("tspci.elf", kernel) : KERNEL, "-append", words];
   }
-  const image = words || kernel ? scratch.file("tspci.iso", makeIso(words, kernel)) : ISO;
+  const image = words || kernel ? scratch.file("tspci.iso", makeImage("iso", words, kernel)) : ISO;
   return [...(options.uefi ? uefiArguments() : []), "-cdrom", image, "-boot", "order=d"];
 }
 

@@ -141,6 +141,8 @@ export class SimulatedMachine {
       boot: {
         bootMagic: () => MULTIBOOT_MAGIC,
         bootInformation: () => BigInt(BOOT_INFORMATION),
+        callFirmware: () => 0n,
+        physicalAddress: () => 0n,
         builtInOptions: () => 0n,
         nameTable: () => BigInt(hasNames ? NAME_TABLE : 0),
         dmaPoolBase: () => 0n,

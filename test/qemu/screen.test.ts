@@ -2,7 +2,7 @@ import { readFileSync } from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
 import { expect, test } from "vitest";
 import { ISO, KERNEL, ROOT } from "../../scripts/host/paths.ts";
-import { makeIso } from "../../scripts/images/iso.ts";
+import { makeImage } from "../../scripts/images/image.ts";
 import { uefiArguments } from "../../scripts/qemu/arguments.ts";
 import { boot, type Qemu, startQemu } from "../support/qemu.ts";
 import { scratchFile } from "../support/scratch.ts";
@@ -103,7 +103,7 @@ test("an NMI during paging leaves the report on the screen, and the log as it en
 });
 
 test("under UEFI the report is on the framebuffer, even after scan=assign has moved it", async () => {
-  const image = scratchFile("assign.iso", makeIso("verbose=1 scan=assign mem32=0xe8000000-0xefffffff"));
+  const image = scratchFile("assign.iso", makeImage("iso", "verbose=1 scan=assign mem32=0xe8000000-0xefffffff"));
   const qemu = await startQemu([...topology("q35-desktop"), ...uefiArguments(), "-cdrom", image]);
   const { text } = await qemu.finished();
   expect(text).toContain("memory at e8000000 (32-bit, prefetchable) [size=16M]");

@@ -73,7 +73,7 @@ describe("the UART", () => {
   });
 });
 
-test("the clock changes to ACPI's timer, though a busy UART has started it on the PIT", () => {
+test("the clock runs on ACPI's timer, also where a busy UART is the first thing waited for", () => {
   const { machine, tops } = pagingMachine(20);
   const fadt = Buffer.alloc(116);
   fadt.writeUInt32LE(0x1808, 76);

@@ -1,7 +1,8 @@
 // Which addresses scan=assign may give out.
 
 import { fixedPorts } from "../../firmware/acpi";
-import { MemoryRegion, memoryMap } from "../../firmware/multiboot";
+import { MemoryRegion } from "../../firmware/boot/description";
+import { bootDescription } from "../../firmware/boot/loader";
 import { RootRanges } from "../../firmware/namespace";
 import { highestPhysicalAddress } from "../../hw/cpu";
 import { hex } from "../../util/hex";
@@ -60,7 +61,7 @@ function rangeText(range: Range): string {
 
 export class AddressRanges {
   fixtures: Fixtures = new Fixtures();
-  private map: MemoryRegion[] = memoryMap();
+  private map: MemoryRegion[] = bootDescription().memoryMap;
   private takenPorts: Range[] = fixedPorts();
   private takenMemory: Range[] = [];
 

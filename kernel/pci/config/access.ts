@@ -45,6 +45,12 @@ let useEcam = false;
 let lastRegion: EcamRegion | null = null;
 
 export function addEcamRegion(region: EcamRegion): void {
+  // Config space may be opened more than once in a boot.
+  for (let i = 0; i < ecamRegions.length; i++) {
+    const known = ecamRegions[i];
+    if (known.segment === region.segment && known.firstBus === region.firstBus && known.lastBus === region.lastBus)
+      return;
+  }
   ecamRegions.push(region);
   if (!regionsBySegment.has(region.segment)) regionsBySegment.set(region.segment, []);
   regionsBySegment.get(region.segment).push(region);
