@@ -7,6 +7,7 @@ import { hex } from "../util/hex";
 import { Range } from "../util/range";
 import { findInBiosAreas } from "./bios";
 import { bootDescription } from "./boot/loader";
+import { genericAddress } from "./generic-address";
 
 export const TABLE_HEADER_SIZE: i32 = 36;
 const MAX_TABLES: i32 = 1024;
@@ -34,6 +35,7 @@ let totalSize: u32 = 0;
 let fadt = new Uint8Array(0);
 
 function isRootPointer(address: u64): bool {
+  if (!isAddressable(address, 36)) return false;
   const bytes = readBytes(address, 20);
   return hasSignature(bytes, 0, "RSD PTR ") && sumsToZero(bytes);
 }
@@ -128,6 +130,9 @@ export function smiCommandPort(): u32 {
 
 /** The I/O port of the power management timer, or 0. */
 export function powerTimerPort(): u16 {
+  // A hardware-reduced machine that has the timer names it only in the newer field.
+  const extended = genericAddress(fadt, 208);
+  if (extended !== null && extended.isIo) return u16(extended.address);
   return fadtNumber(91, 1) === 4 ? u16(fadtNumber(76, 4)) : 0;
 }
 

@@ -38,6 +38,11 @@ for group; do
       need pciutils lspci
       need acpica-tools iasl
       need git git
+      need bochs bochs
+      need bochs-term /usr/lib/x86_64-linux-gnu/bochs/plugins/libbx_term_gui.so
+      need bochsbios /usr/share/bochs/BIOS-bochs-latest
+      need vgabios /usr/share/vgabios/vgabios.bin
+      need bsdutils script
       ;;
     bench)
       need cpio cpio
