@@ -107,6 +107,7 @@ export class Machine {
 type Command = "allowWrites" | "selectInterruptModel" | "exercise";
 type Query =
   | "errors"
+  | "findings"
   | "evaluate"
   | "evaluateType"
   | "rootBridges"

@@ -92,7 +92,8 @@ export async function askAcpiexec(text: Buffer) {
     await promisify(execFile)("acpixtract", ["-a", "acpidump.txt"], { cwd: folder, timeout: 60_000 });
     const found = await session(folder, ["find _HID", "find _CID", "find _PRT"]);
     const paths = [...found.matchAll(/^(?:- )?\s*(\\\S+\._(?:HID|CID|PRT)) /gm)].map(([, path]) => trimmed(path));
-    const execute = (list: string[]) => list.map((path) => `execute ${path}`);
+    // A BreakPoint in firmware makes acpiexec stop and wait for "go".
+    const execute = (list: string[]) => list.flatMap((path) => [`execute ${path}`, "go"]);
 
     const ids = resultsIn(await session(folder, execute(paths.filter((path) => !path.endsWith("_PRT")))));
     const candidates = [...new Set([...ids].filter(([, id]) => isRootId(id)).map(([path]) => parentOf(path)))];
@@ -104,6 +105,8 @@ export async function askAcpiexec(text: Buffer) {
     const below = tables.filter((table) => present.some((path) => table.startsWith(`${path}.`)));
     return {
       roots: present.map((path) => describeRoot(path, results)),
+      /** It gives a table up when a method that the table's own code calls fails. */
+      gaveUp: /\d+ table load failures/.test(found),
       routes: below.flatMap((table) => describeRoutes(parentOf(table), results.get(table))),
     };
   } finally {

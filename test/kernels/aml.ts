@@ -3,7 +3,7 @@
 import { begin, describeFailure, fail, failed } from "../../kernel/firmware/aml/evaluation";
 import { evaluateObject } from "../../kernel/firmware/aml/methods";
 import { findPath } from "../../kernel/firmware/aml/names";
-import { problems } from "../../kernel/firmware/aml/problems";
+import { Problem, problems } from "../../kernel/firmware/aml/problems";
 import { PRT } from "../../kernel/firmware/aml/recovery";
 import { childOf, devices, root } from "../../kernel/firmware/aml/tree";
 import { NONE, Type, Value } from "../../kernel/firmware/aml/values";
@@ -15,6 +15,11 @@ declare function readConfig(address: u64, offset: u32, bytes: u32): u32;
 declare function writeConfig(address: u64, offset: u32, bytes: u32, value: u32): void;
 
 class TestHost extends Host {
+  constructor() {
+    super();
+    this.smiPort = 0xb0;
+  }
+
   readConfig(address: u64, offset: u32, bytes: u32): u32 {
     return readConfig(address, offset, bytes);
   }
@@ -102,6 +107,12 @@ export function errors(): string {
   let clauses: string[] = [];
   for (let i = 0; i < problems.length; i++) clauses = clauses.concat(problems[i].clauses);
   return list(clauses.concat(failures).map<string>((text: string) => quote(text)));
+}
+
+/** What a report would now get. */
+export function findings(): string {
+  const taken = loaded!.takeProblems();
+  return list(taken.map<string>((it: Problem) => quote(`${it.isWarning ? "warning" : "info"}: ${it.message()}`)));
 }
 
 function run(path: string): Value {

@@ -9,10 +9,12 @@ import { Subject } from "./subject";
 
 /** About what the text of a failure takes from the heap. */
 const FAILURE_BYTES: u64 = 1024;
+const HEAP_PER_TABLE_BYTE: u64 = 32;
 
 class Budget {
   private used: u64 = 0;
   private limit: u64 = 0;
+  private extraTotal: u64 = 0;
 
   constructor(
     private each: u64,
@@ -20,12 +22,13 @@ class Budget {
     private complaint: string,
   ) {}
 
-  reset(): void {
+  reset(extra: u64): void {
     this.used = 0;
+    this.extraTotal = extra;
   }
 
   renew(extra: u64): void {
-    this.limit = max(this.used, min(this.used + this.each + extra, this.total));
+    this.limit = max(this.used, min(this.used + this.each + extra, this.total + this.extraTotal));
   }
 
   /** A refused request costs nothing, so one absurd size does not starve later evaluations. */
@@ -48,29 +51,32 @@ export const waiting = new Budget(MAX_WAIT, MAX_TOTAL_WAIT, "exceeds the limit o
 
 /** Numbers the evaluations. */
 export let evaluation: u32 = 0;
+let loadingBytes: u64 = 0;
 let cause: string | null = null;
 let culprit: Subject | null = null;
 let depth: u32 = 0;
 
-export function resetTotals(): void {
-  steps.reset();
-  heapBytes.reset();
-  waiting.reset();
+/** `tableBytes` widens them for loading, whose cost grows with the tables. */
+export function resetTotals(tableBytes: u64 = 0): void {
+  steps.reset(tableBytes);
+  heapBytes.reset(tableBytes * HEAP_PER_TABLE_BYTE);
+  waiting.reset(0);
 }
 
-/** `tableBytes` widens the budgets for loading, whose cost grows with the table. */
+/** `tableBytes` is the size of the table, if this loads one. */
 export function begin(tableBytes: u64 = 0): void {
   evaluation++;
   clearDoubts();
-  resume(tableBytes);
+  loadingBytes = tableBytes;
+  resume();
 }
 
 /** Forgets the failure, and goes on with fresh budgets. */
-export function resume(tableBytes: u64): void {
+export function resume(): void {
   cause = null;
   culprit = null;
-  steps.renew(tableBytes);
-  heapBytes.renew(tableBytes * 32);
+  steps.renew(loadingBytes);
+  heapBytes.renew(loadingBytes * HEAP_PER_TABLE_BYTE);
   waiting.renew(0);
 }
 

@@ -137,5 +137,5 @@ function declareUnit(frame: Frame, name: u32, field: Field): void {
   const node = declareChild(frame, frame.scope, name, NodeType.FieldUnit);
   if (node !== null) node.field = field;
   // Tables often repeat a unit's name, and the units after it are still good.
-  else if (!frame.isInMethod && frame.loopDepth === 0) resume(frame.end - frame.at);
+  else if (!frame.isInMethod && frame.loopDepth === 0) resume();
 }

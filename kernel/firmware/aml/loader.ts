@@ -31,7 +31,7 @@ export function loadTables(tables: Uint8Array[]): void {
   loadedTables.length = 0;
   forgetProblems();
   resetShadow();
-  resetTotals();
+  resetTotals(totalBytes);
   begin();
   resetTree(totalBytes);
   if (tables.length > 0) setIntegerWidth(u32(littleEndian(tables[0], REVISION_OFFSET, 1)));

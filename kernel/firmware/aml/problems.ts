@@ -20,7 +20,7 @@ export class Fact {
 }
 
 export const SETUP = new Fact("firmware may not be set up in full", "firmware may not be set up in full", false);
-export const ROOTS = new Fact("root buses are found by probing", "the machine may have other root bridges");
+export const ROOTS = new Fact("root buses are found by probing", "the list of root bridges may differ");
 export const WINDOWS = new Fact("the root's windows are unknown", "the root's buses and windows may differ");
 export const CLAIMS = new Fact("the device's addresses are not kept free", "other addresses may be taken");
 export const ROUTES = new Fact("the next source of interrupt routes is used", "interrupt routes may differ");
@@ -114,12 +114,17 @@ export function gravestDoubt(): Doubt | null {
   return null;
 }
 
+/** After a failure or a grave doubt. What fails after such a doubt most likely fails because of it. */
+export function describeTrouble(subject: Subject): string {
+  const grave = gravestDoubt();
+  return grave !== null ? grave.describe(subject) : describeFailure(subject);
+}
+
 /** Ends an evaluation that `fact` depends on, and tells whether its answer can be used. */
 export function settle(subject: Subject, fact: Fact): bool {
   const grave = gravestDoubt();
   const isLost = failed() || doubts[Basis.Smi] !== null;
-  // What fails after a grave doubt most likely fails because of it.
-  if (isLost) recordLoss(fact, grave !== null ? grave.describe(subject) : describeFailure(subject));
+  if (isLost) recordLoss(fact, describeTrouble(subject));
   else recordDoubt(fact, subject, grave !== null ? grave : doubts[Basis.Assumption]);
   recordDoubt(fact, subject, doubts[Basis.Zeros]);
   return !isLost;

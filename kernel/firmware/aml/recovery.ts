@@ -10,6 +10,7 @@ import { Op } from "./opcodes";
 import { ROOTS, ROUTING_TABLES, recordDoubt, recordLoss } from "./problems";
 import { skipTerm } from "./skip";
 import { segment } from "./spelling";
+import { Node, NodeType } from "./tree";
 import { BYTES_PER_STEP } from "./values";
 
 export const TABLE_CODE = "the table code in ";
@@ -30,19 +31,27 @@ function isNewDevice(frame: Frame): bool {
   return findName(frame) === null;
 }
 
+function isBelowDevice(node: Node): bool {
+  for (let above = node.parent; above !== null; above = above!.parent) if (above.type === NodeType.Device) return true;
+  return false;
+}
+
 /** Moves past the failed term at `start`; if its extent is unknown, past the rest of the block. */
 export function recover(frame: Frame, start: usize): void {
   const failure = describeFailure(frame.scope, TABLE_CODE);
-  resume(frame.end - start);
+  resume();
   const end = endOfTerm(frame, start);
   frame.at = start;
   const op = frame.opcode();
+  const isGarbled = end === 0;
   const isCondition = op === Op.If || op === Op.While;
-  const mayHoldRoot = end !== 0 && (isCondition || op === Op.Scope || (op === Op.Device && isNewDevice(frame)));
-  frame.at = end !== 0 ? end : frame.end;
-  if (end === 0 || (mayHoldRoot && mentionsRoot(start, end))) recordLoss(ROOTS, failure);
-  else if (isCondition && mentions(start, end, PRT)) recordLoss(ROUTING_TABLES, failure);
-  resume(frame.end - frame.at);
+  const isScope = !isGarbled && (op === Op.Scope || (op === Op.Device && isNewDevice(frame)));
+  frame.at = isGarbled ? frame.end : end;
+  const mayHoldRoot = (isGarbled || isCondition || isScope) && mentionsRoot(start, frame.at);
+  // Garbled code may be the rest of a root, unless it lies in a device that is itself inside one.
+  if (mayHoldRoot || (isGarbled && !isBelowDevice(frame.scope))) recordLoss(ROOTS, failure);
+  else if ((isGarbled || isCondition) && mentions(start, frame.at, PRT)) recordLoss(ROUTING_TABLES, failure);
+  resume();
 }
 
 /** For the If at the start of `frame`, once its condition is known and before either branch runs. */

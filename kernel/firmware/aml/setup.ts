@@ -6,7 +6,7 @@ import { begin, failed } from "./evaluation";
 import { Space } from "./host";
 import { SYSTEM_BUS } from "./loader";
 import { evaluateObject } from "./methods";
-import { Fact, gravestDoubt, ROUTES, SETUP, settle } from "./problems";
+import { describeTrouble, Fact, gravestDoubt, ROUTES, recordLoss, SETUP } from "./problems";
 import { segment } from "./spelling";
 import { childOf, devices, Node, NodeType, root } from "./tree";
 import { integer } from "./values";
@@ -18,7 +18,7 @@ const CONNECT: u64 = 1;
 
 /** What such a method stores carries its own doubts. What it never got to store leaves no trace but this. */
 function noteIfCutShort(method: Node, fact: Fact = SETUP): void {
-  if (failed() || gravestDoubt() !== null) settle(method, fact);
+  if (failed() || gravestDoubt() !== null) recordLoss(fact, describeTrouble(method));
 }
 
 export function initialize(node: Node): void {

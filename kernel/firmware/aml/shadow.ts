@@ -6,6 +6,7 @@ import { host, Space } from "./host";
 import { Subject } from "./subject";
 
 const KEPT_BYTE_BYTES: u64 = 192;
+const DOUBT_BYTES: u64 = 32;
 /** Progress codes go to the four ports from here on, and change nothing but a display. */
 const POST_PORT: u64 = 0x80;
 /** Where PC chipsets have their SMI command port, whatever the FADT says. */
@@ -14,12 +15,10 @@ const USUAL_SMI_PORT: u64 = 0xb2;
 const REGISTER_DISTANCE: u64 = 8;
 
 class KeptByte {
-  constructor(
-    public value: u8,
-    public doubt: Doubt | null,
-    /** The evaluation in which it was withheld, or 0. */
-    public withheldIn: u32,
-  ) {}
+  value: u8 = 0;
+  doubt: Doubt | null = null;
+  /** The evaluation in which it was withheld, or 0. */
+  withheldIn: u32 = 0;
 }
 
 let kept: Map<u64, KeptByte> | null = null;
@@ -63,11 +62,16 @@ export function keep(region: Subject, space: Space, address: u64, bytes: u32, va
     const raisesSmi = USUAL_SMI_PORT - address < bytes || (host().smiPort !== 0 && host().smiPort - address < bytes);
     if (space === Space.Io && raisesSmi) lastSmi = evaluation;
   }
-  if (!heapBytes.spend(KEPT_BYTE_BYTES * bytes)) return;
+  const doubt = writesAllowed ? statementDoubt : stronger(statementDoubt, new Doubt(Basis.Assumption, region));
   if (kept === null) kept = new Map();
-  const doubt = !writesAllowed ? stronger(statementDoubt, new Doubt(Basis.Assumption, region)) : statementDoubt;
   for (let i: u32 = 0; i < bytes; i++) {
-    kept!.set(keyOf(space, address + i), new KeptByte(u8(value >> (8 * i)), doubt, isWithheld ? evaluation : 0));
+    let byte = keptAt(space, address + i);
+    if (!heapBytes.spend(byte === null ? KEPT_BYTE_BYTES : DOUBT_BYTES / bytes)) return;
+    if (byte === null) byte = new KeptByte();
+    byte.value = u8(value >> (8 * i));
+    byte.doubt = doubt;
+    byte.withheldIn = isWithheld ? evaluation : 0;
+    kept!.set(keyOf(space, address + i), byte);
   }
 }
 
@@ -90,7 +94,8 @@ export function weighRead(region: Subject, space: Space, address: u64, bytes: u3
   const isDataRegister = isUnselected(space, address, bytes);
   if (lastSmi === evaluation) doubtAbout(region, Basis.Smi);
   else if (isDataRegister) doubtAbout(region, Basis.Unselected);
-  else if (lastWithheld === evaluation || lastSmi !== 0) doubtAbout(region, Basis.Assumption);
+  else if (lastWithheld === evaluation || (lastSmi !== 0 && space !== Space.Config))
+    doubtAbout(region, Basis.Assumption);
   return space !== Space.Io || !isDataRegister;
 }
 

@@ -113,7 +113,7 @@ export function reportFirmwareProblems(machine: Machine): void {
   const problems = namespace!.takeProblems();
   for (let i = 0; i < problems.length; i++) {
     const problem = problems[i];
-    const code = problem.harm === Harm.Lost ? "aml-failed" : "aml-uncertain";
+    const code = problem.isWarning && problem.harm === Harm.Lost ? "aml-failed" : "aml-uncertain";
     machine.report(problem.isWarning ? Severity.Warning : Severity.Info, code, NO_ADDRESS, problem.message());
   }
 }
