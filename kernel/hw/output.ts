@@ -20,18 +20,19 @@ export class Output {
   }
 
   text(text: string): Output {
-    const start = changetype<usize>(text);
-    const end = start + usize(text.length) * 2;
-    for (let at = start; at < end; at += 2) {
-      const unit = u32(load<u16>(at));
-      if (unit < 0x80) this.byte(unit);
-      else if ((unit & 0xfc00) !== 0xd800 || at + 2 === end) this.encode(unit);
-      else {
-        at += 2;
-        this.encode(0x10000 + ((unit & 0x3ff) << 10) + (u32(load<u16>(at)) & 0x3ff));
-      }
+    return this.part(text, 0, text.length);
+  }
+
+  /** For text from a device, a driver or a user. A control character becomes `\x1b`, which no terminal acts on. */
+  printable(text: string): Output {
+    let start = 0;
+    for (let i = 0; i < text.length; i++) {
+      const unit = text.charCodeAt(i);
+      if (unit >= 0x20 && (unit < 0x7f || unit > 0x9f)) continue;
+      this.part(text, start, i).text("\\x").hex(unit, 2);
+      start = i + 1;
     }
-    return this;
+    return this.part(text, start, text.length);
   }
 
   /** Lower case, without a prefix, padded with zeros to `digits`. */
@@ -66,9 +67,27 @@ export class Output {
     sink(BUFFER, length);
   }
 
-  redirect(next: Sink): void {
+  /** Returns the sink that it replaces. */
+  redirect(next: Sink): Sink {
     this.flush();
+    const former = sink;
     sink = next;
+    return former;
+  }
+
+  private part(text: string, first: i32, last: i32): Output {
+    const start = changetype<usize>(text);
+    const end = start + usize(last) * 2;
+    for (let at = start + usize(first) * 2; at < end; at += 2) {
+      const unit = u32(load<u16>(at));
+      if (unit < 0x80) this.byte(unit);
+      else if ((unit & 0xfc00) !== 0xd800 || at + 2 === end) this.encode(unit);
+      else {
+        at += 2;
+        this.encode(0x10000 + ((unit & 0x3ff) << 10) + (u32(load<u16>(at)) & 0x3ff));
+      }
+    }
+    return this;
   }
 
   private encode(codePoint: u32): void {

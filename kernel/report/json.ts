@@ -17,6 +17,7 @@ import { className, interfaceName } from "./classes";
 import { pinOf } from "./firmware";
 import { JsonStream } from "./json-stream";
 import { deviceName, vendorName } from "./names";
+import { writeProductDataJson } from "./product-data";
 import { Report } from "./report";
 import { PINS, ROUTE_SOURCES, SEVERITIES, writeAddress } from "./words";
 
@@ -160,6 +161,7 @@ function writeFunction(report: Report, func: PciFunction): void {
   for (let i = 0; i < func.capabilities.length; i++) writeCapability(func, func.capabilities[i]);
   json.endList();
   writeInterrupt(func);
+  if (func.productData !== null) writeProductDataJson(json, func.productData!);
   json.close("}");
 }
 

@@ -89,7 +89,8 @@ function keyedName(list: u32, key: u64): string | null {
 /** `subsystem` has its vendor in the low half. One that repeats the device's own IDs has the device's name. */
 export function subsystemName(vendorId: u32, deviceId: u32, subsystem: u32): string | null {
   const ids = vendorId | (deviceId << 16);
-  const name = keyedName(SUBSYSTEMS, (u64(ids) << 32) | subsystem);
+  // lspci looks none up for a device whose ID is 0.
+  const name = deviceId !== 0 ? keyedName(SUBSYSTEMS, (u64(ids) << 32) | subsystem) : null;
   return name === null && subsystem === ids ? listedDeviceName(vendorId, deviceId) : name;
 }
 

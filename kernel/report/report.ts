@@ -11,6 +11,24 @@ export enum Format {
   Json,
   Dump,
   Tree,
+  /** Those of `lspci -m` and `-mm`. */
+  ObsoleteMachine,
+  Machine,
+}
+
+/** How much of the way to a function its address shows: nothing, or as in `lspci -P` and `-PP`. */
+export enum Path {
+  None,
+  Bridges,
+  Buses,
+}
+
+/** lspci's -D, -P and -nn. */
+export class Style {
+  domains: bool = false;
+  path: Path = Path.None;
+  /** The other formats always have numbers beside names. */
+  numbers: bool = false;
 }
 
 export class Report {
@@ -25,10 +43,11 @@ export class Report {
     public selector: Selector,
     public verbose: i32,
     public numeric: bool,
+    public style: Style = new Style(),
   ) {
     this.functions = selector.select(machine.functions);
     const count = machine.functions.length;
-    this.showSegments = count > 0 && segmentOf(machine.functions[count - 1].address) !== 0;
+    this.showSegments = style.domains || (count > 0 && segmentOf(machine.functions[count - 1].address) !== 0);
     const findings = machine.findings;
     for (let i = 0; i < findings.length; i++) if (this.concerns(findings[i])) this.findings.push(findings[i]);
   }

@@ -1,5 +1,6 @@
 import { out } from "../hw/output";
 import { FieldSink } from "../pci/registers/view";
+import { lspciLabel } from "./lspci-labels";
 
 /** One line for each register or list entry, with flags as in lspci: `control: enabled+ masked- tableSize=3`. */
 export class TextFields extends FieldSink {
@@ -8,12 +9,13 @@ export class TextFields extends FieldSink {
   private needsColon: bool = false;
   private groupName: string = "";
 
-  constructor(
-    private indent: string,
-    /** Writes every member of a set as a flag, instead of listing those that are set. */
-    private spellsOutSets: bool,
-  ) {
+  /** `key` is that of the capability, and empty for the header. */
+  constructor(private key: string) {
     super();
+  }
+
+  private get indent(): string {
+    return this.key.length === 0 ? "\t" : "\t\t";
   }
 
   beginGroup(name: string, _nested: bool): void {
@@ -62,7 +64,8 @@ export class TextFields extends FieldSink {
   }
 
   set(name: string, bits: u64, names: string[]): void {
-    if (this.spellsOutSets) {
+    // The header has every member as a flag, and a capability lists those that are set.
+    if (this.key.length === 0) {
       for (let i = 0; i < names.length; i++) if (names[i].length > 0) this.flag(names[i], ((bits >> u64(i)) & 1) !== 0);
       return;
     }
@@ -90,7 +93,10 @@ export class TextFields extends FieldSink {
 
   private beginLine(name: string): void {
     this.endLine();
-    out.text(this.indent).text(name);
+    const label = lspciLabel(this.key, name);
+    out.text(this.indent);
+    if (label !== null) out.text(label).text(": ");
+    out.text(name);
     this.lineOpen = true;
     this.needsColon = true;
   }

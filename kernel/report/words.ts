@@ -6,7 +6,7 @@ import { NO_ADDRESS } from "../pci/model/findings";
 import { PciFunction } from "../pci/model/function";
 import { className, interfaceName } from "./classes";
 import { deviceName, vendorName } from "./names";
-import { Report } from "./report";
+import { Path, Report } from "./report";
 
 // Each list is in the order of its enum.
 export const SEVERITIES: StaticArray<string> = ["info", "warning", "error"];
@@ -18,6 +18,19 @@ export function writeAddress(address: Address, withSegment: bool): void {
   out.hex(busOf(address), 2).text(":").hex(deviceOf(address), 2).text(".").hex(functionOf(address));
 }
 
+/** The address, after those of the bridges above if `path` asks for them. */
+export function writeSlot(func: PciFunction, path: Path, withSegment: bool): void {
+  const parent = func.parent;
+  if (path === Path.None || parent === null) {
+    writeAddress(func.address, withSegment);
+    return;
+  }
+  writeSlot(parent, path, withSegment);
+  out.text("/");
+  if (path === Path.Buses) writeAddress(func.address, false);
+  else out.hex(deviceOf(func.address), 2).text(".").hex(functionOf(func.address));
+}
+
 export function writeIds(vendorId: u32, deviceId: u32): void {
   out.hex(vendorId, 4).text(":").hex(deviceId, 4);
 }
@@ -27,16 +40,16 @@ export function writeName(report: Report, func: PciFunction): void {
   if (!report.numeric) {
     const vendor = vendorName(func.vendorId);
     const device = deviceName(func.vendorId, func.deviceId);
-    if (vendor !== null) out.text(vendor).text(" ");
-    out.text(device === null ? "Device" : device).text(" [");
+    if (vendor !== null) out.printable(vendor).text(" ");
+    out.printable(device === null ? "Device" : device).text(" [");
   }
   writeIds(func.vendorId, func.deviceId);
   if (!report.numeric) out.text("]");
 }
 
 /** A function's first line, as in `lspci -nn`, or in `lspci -n` for a numeric report. */
-export function writeHeadline(report: Report, func: PciFunction): void {
-  writeAddress(func.address, report.showSegments);
+export function writeHeadline(report: Report, func: PciFunction, path: Path = Path.None): void {
+  writeSlot(func, path, report.showSegments);
   if (report.numeric) out.text(" ").hex(func.kind, 4).text(": ");
   else out.text(" ").text(className(func.classCode)).text(" [").hex(func.kind, 4).text("]: ");
   writeName(report, func);
@@ -57,8 +70,8 @@ export function writeOutcome(report: Report): void {
     const check = checks[i];
     out.text(check.passed ? "pass: " : "FAIL: ");
     writeAddress(check.address, report.showSegments);
-    out.text(" ").text(check.driver).text(" ").text(check.test);
-    if (check.detail.length > 0) out.text(": ").text(check.detail);
+    out.text(" ").printable(check.driver).text(" ").printable(check.test);
+    if (check.detail.length > 0) out.text(": ").printable(check.detail);
     out.newline();
   }
   for (let i = 0; i < report.findings.length; i++) {
@@ -68,6 +81,6 @@ export function writeOutcome(report: Report): void {
       writeAddress(finding.address, report.showSegments);
       out.text(": ");
     }
-    out.text(finding.message).text(" [").text(finding.code).text("]\n");
+    out.printable(finding.message).text(" [").text(finding.code).text("]\n");
   }
 }

@@ -12,7 +12,7 @@ import { isReplay } from "../pci/config/capture";
 import { IrqMode } from "../pci/interrupts/mode";
 import { Selector } from "../pci/model/selector";
 import { Scan } from "../pci/scan/scan";
-import { Format } from "../report/report";
+import { Format, Style } from "../report/report";
 import { hex } from "../util/hex";
 import { parseNumber } from "../util/parse";
 import { Range } from "../util/range";
@@ -21,13 +21,25 @@ import { parseSerial, SERIAL_SYNTAX } from "./serial";
 // Each list of values is in the order of its enum.
 const SCANS: string[] = ["recursive", "brute", "assign"];
 const ACCESSES: string[] = ["auto", "port", "ecam", "mech2"];
-const FORMATS: string[] = ["text", "json", "dump", "tree"];
+const FORMATS: string[] = ["text", "json", "dump", "tree", "m", "mm"];
 const LEVELS: string[] = ["0", "1", "2"];
 const IRQ_MODES: string[] = ["none", "pic", "ioapic", "msi"];
 const SHELL_MODES: string[] = ["none", "terminal", "batch"];
-const FLAGS: string[] = ["shared-ram", "selftest", "bist", "strict", "numeric", "snapshot", "poweroff", "save"];
+const FLAGS: string[] = [
+  "shared-ram",
+  "selftest",
+  "bist",
+  "strict",
+  "numeric",
+  "numbers",
+  "domains",
+  "vpd",
+  "snapshot",
+  "poweroff",
+  "save",
+];
 const VALID =
-  "scan=, access=, format=, verbose=, irq=, selftest, bist, strict, numeric, snapshot, shell, slot=, id=, io=, mem32=, mem64=, vfs=, serial=, poweroff, save";
+  "scan=, access=, format=, verbose=, irq=, selftest, bist, strict, numeric, numbers, domains, path=, vpd, snapshot, shell, slot=, id=, io=, mem32=, mem64=, vfs=, serial=, poweroff, save";
 
 const MAX_BUILT_IN: u32 = 1024;
 const FOUR_GIB: u64 = 0x100000000;
@@ -50,6 +62,8 @@ export class Options {
   bist: bool = false;
   strict: bool = false;
   numeric: bool = false;
+  style: Style = new Style();
+  vpd: bool = false;
   snapshot: bool = false;
   shell: ShellMode = ShellMode.None;
   /** The host can read and write the machine's RAM, which is much faster than the UART. */
@@ -76,6 +90,10 @@ export class Options {
     else if (name === "bist") this.bist = true;
     else if (name === "strict") this.strict = true;
     else if (name === "numeric") this.numeric = true;
+    else if (name === "numbers") this.style.numbers = true;
+    else if (name === "domains") this.style.domains = true;
+    else if (name === "path") this.style.path = this.choose(word, value, LEVELS);
+    else if (name === "vpd") this.vpd = true;
     else if (name === "snapshot") this.snapshot = true;
     else if (name === "shared-ram") this.sharedRam = true;
     else if (name === "shell") this.shell = equals < 0 ? ShellMode.Terminal : this.choose(word, value, SHELL_MODES);

@@ -4,12 +4,14 @@ import { runSelfTests } from "../drivers/selftest";
 import { Status } from "../hw/log";
 import { out } from "../hw/output";
 import { runBuiltInSelfTests } from "../pci/control/bist";
+import { readProductData } from "../pci/control/product-data";
 import { routeInterrupts } from "../pci/interrupts/routing";
 import { Check, Machine } from "../pci/model/machine";
 import { applyRules } from "../pci/rules/catalog";
 import { addEmptyRoots, readRootRanges, reportFirmwareProblems } from "../pci/scan/acpi";
 import { writeDump } from "../report/dump";
 import { writeJson } from "../report/json";
+import { writeMachineReadable } from "../report/machine-readable";
 import { Text } from "../report/pager";
 import { Format, Report } from "../report/report";
 import { writeText } from "../report/text";
@@ -44,12 +46,13 @@ export class Run extends Text {
 
     routeInterrupts(machine, options.irq);
     if (options.selftest) runSelfTests(machine, options.selector.select(machine.functions), options.irq);
+    if (options.vpd) readProductData(options.selector.select(machine.functions));
     if (options.bist) runBuiltInSelfTests(machine, options.selector.select(machine.functions));
     if (options.reportsRoots) readRootRanges(machine.roots);
     addEmptyRoots(machine);
     reportFirmwareProblems(machine);
 
-    const report = new Report(machine, options.selector, options.verbose, options.numeric);
+    const report = new Report(machine, options.selector, options.verbose, options.numeric, options.style);
     const failed = machine.checks.some((check: Check): bool => !check.passed);
     this.report = report;
     this.status = failed || (options.strict && report.hasErrors) ? Status.CheckFailed : Status.Done;
@@ -59,10 +62,11 @@ export class Run extends Text {
   write(): void {
     const report = this.report;
     const format = this.options.format;
-    if (report === null) out.text("tspci: error: ").text(this.refusal).newline();
+    if (report === null) out.text("tspci: error: ").printable(this.refusal).newline();
     else if (format === Format.Json) writeJson(report);
     else if (format === Format.Dump) writeDump(report);
     else if (format === Format.Tree) writeTree(report);
+    else if (format !== Format.Text) writeMachineReadable(report, format === Format.ObsoleteMachine);
     else writeText(report);
   }
 

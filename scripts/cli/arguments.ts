@@ -16,7 +16,8 @@ export interface Arguments {
 }
 
 const FLAGS: Flag[] = [...GENERAL, ...COMMANDS.flatMap((command) => command.flags)];
-const QEMU_FLAG = /^-(device|machine|drive|object|netdev|global|bios|cpu|smp|m|M)$/;
+const QEMU_FLAG = /^-(device|machine|drive|object|netdev|global|bios|cpu|smp|M)$/;
+const MEMORY_SIZE = /^(size=.*|[\d.]+[kmgt]?b?(,.*)?)$/i;
 
 export function splitArguments(args: string[]): Arguments {
   const dashes = args.indexOf("--");
@@ -34,17 +35,17 @@ export function splitArguments(args: string[]): Arguments {
   for (const token of parseArgs({ args: own, options, strict: false, tokens: true }).tokens) {
     if (token.kind === "positional") words.push(token.value);
     if (token.kind !== "option") continue;
-    if (QEMU_FLAG.test(own[token.index])) {
+    if (QEMU_FLAG.test(own[token.index]) || (own[token.index] === "-m" && MEMORY_SIZE.test(own[token.index + 1]))) {
       throw badInput(`${own[token.index]} is one of QEMU's arguments, which go after --`);
     }
     const takesValue = options[token.name]?.type === "string";
     const lacksValue = token.value === undefined || (!token.inlineValue && /^-./.test(token.value));
     if (takesValue && lacksValue) throw badInput(`${token.rawName} needs a value`);
     if (!takesValue && token.value !== undefined) throw badInput(`${token.rawName} is unknown, or takes no value`);
-    // As in lspci, -nn asks for names and numbers, which is the default.
-    if (token.rawName === "-n" && flags.delete(token.name)) continue;
     flags.set(token.name, [...(flags.get(token.name) ?? []), token.value ?? ""]);
   }
+  // As in lspci, -F is all that a replay needs.
+  if (flags.has("F") && words.length === 0) words.push("replay");
   return { flags, words, afterDashes: dashes < 0 ? undefined : args.slice(dashes + 1) };
 }
 
@@ -57,7 +58,8 @@ export function commandNamed(name: string | undefined): Command {
 }
 
 function formatOf(flags: Map<string, string[]>): string | undefined {
-  const shorthands = Object.entries({ json: "json", t: "tree", x: "dump" }).filter(([flag]) => flags.has(flag));
+  const m = flags.get("m")?.length === 1 ? "m" : "mm";
+  const shorthands = Object.entries({ json: "json", t: "tree", x: "dump", m }).filter(([flag]) => flags.has(flag));
   const formats = new Set([...(flags.get("format")?.slice(-1) ?? []), ...shorthands.map(([, format]) => format)]);
   if (formats.size > 1) throw badInput(`choose one format, not ${[...formats].join(" and ")}`);
   return [...formats][0];
@@ -79,7 +81,7 @@ function membersOf(command: Command, flags: Map<string, string[]>): Record<strin
 
 export function requestFor(command: Command, { flags, words, afterDashes = [] }: Arguments): Request {
   const members = membersOf(command, flags);
-  const files = [...words.slice(1), ...(command.boots ? [] : afterDashes)];
+  const files = [...words.slice(1), ...(flags.get("F") ?? []), ...(command.boots ? [] : afterDashes)];
   const [fewest, most] = command.files;
   if (files.length < fewest || files.length > most) throw badInput(`usage: tspci ${command.name} ${command.usage}`);
 
@@ -91,12 +93,17 @@ export function requestFor(command: Command, { flags, words, afterDashes = [] }:
   inputs.push(...afterDashes.flatMap((argument) => argument.split(/[,=]/)).filter((word) => word !== "-"));
   checkOutputs(paths("output"), inputs);
 
+  const times = (name: string): number | undefined => flags.get(name)?.slice(0, 2).length;
   return {
     ...members,
     files,
     inputs,
     format: formatOf(flags),
-    verbose: members.verbose ?? (flags.has("v") ? Math.min(2, flags.get("v")?.length ?? 0) : undefined),
+    verbose: members.verbose ?? times("v"),
+    path: times("P"),
+    // As in lspci, -nn asks for names and numbers.
+    numeric: times("numeric") === 1,
+    numbers: times("numeric") === 2,
     timeout: flags.has("timeout") ? Number(members.timeout) : undefined,
     drivers: flags.get("driver"),
     qemuArgs: command.boots ? afterDashes : undefined,

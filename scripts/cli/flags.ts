@@ -5,13 +5,17 @@ import type { Flag } from "./command.ts";
 export const JSON_FLAG: Flag = { name: "json", help: "print JSON" };
 
 export const PRINTING: Flag[] = [
-  { name: "format", value: "text|json|dump|tree", help: "the default is text" },
+  { name: "format", value: "text|json|dump|tree|m|mm", help: "the default is text" },
   JSON_FLAG,
   { name: "x", help: "print a dump, which replay and lspci -F read" },
   { name: "t", help: "print a tree" },
+  { name: "m", help: "print what lspci -m does; also -mm and -vmm" },
   { name: "v", help: "add capabilities and interrupts; -vv adds every field" },
   { name: "verbose", value: "0|1|2", help: "the same, as a level" },
   { name: "numeric", short: "n", help: "numbers instead of names" },
+  { name: "domains", short: "D", help: "always show domains" },
+  { name: "P", help: "show the path of bridges to each function; -PP adds their buses" },
+  { name: "k", help: "accepted as in lspci, but there are no kernel drivers to show" },
 ];
 
 export const SELECTING: Flag[] = [
@@ -25,6 +29,7 @@ export const SCANNING: Flag[] = [
   { name: "irq", value: "none|pic|ioapic|msi", help: "route interrupts this way" },
   { name: "selftest", help: "run the drivers' checks" },
   { name: "bist", help: "run built-in self tests" },
+  { name: "vpd", help: "read Vital Product Data" },
   { name: "strict", help: "exit with 1 after a finding of severity error" },
   { name: "io", value: "A-B", help: "with assign: the range of I/O ports" },
   { name: "mem32", value: "A-B", help: "with assign: the range of memory below 4 GiB" },
@@ -42,10 +47,12 @@ export const DRIVER: Flag = {
   help: "compile this driver into the kernel, and run it (needs gcc)",
 };
 
+export const DUMP: Flag = { name: "F", value: "FILE", help: "the dump, as in lspci; `replay` may then be left out" };
+
 export const EXACT: Flag = { name: "exact", help: "let addresses, settings and status bits count as differences" };
 
 export const REPORTING: Flag[] = [
-  { name: "svg", value: "FILE", file: "output", help: "also draw the topology" },
+  { name: "svg", value: "FILE", file: "output", help: "also draw the topology; with -, print the picture instead" },
   { name: "expect", value: "FILE", file: "input", help: "print what differs from a snapshot or dump, and exit with 1" },
   EXACT,
 ];
@@ -61,7 +68,7 @@ export const MACHINE: Flag[] = [
 
 export const GENERAL: Flag[] = [
   { name: "help", short: "h", help: "print this; after a command, only what that one takes" },
-  { name: "version", help: "print tspci's version" },
+  { name: "version", short: "V", help: "print tspci's version" },
 ];
 
 export const GROUPS: Record<string, Flag[]> = {

@@ -12,7 +12,11 @@ export interface Reporting {
   svg?: string;
   expect?: string;
   exact?: boolean;
+  k?: boolean;
 }
+
+const NO_DRIVERS =
+  "tspci: -k shows nothing: drivers are bound by an operating system, and tspci runs without one; lspci -k there has them";
 
 export function lines(messages: string[]): string {
   return messages.map((message) => `${message.replace(/\p{Cc}/gu, "?")}\n`).join("");
@@ -45,12 +49,16 @@ export async function report(
     request.expect === undefined
       ? undefined
       : await (await import("../diff/snapshot.ts")).loadReport(request.expect, request);
+  const printsPicture = request.svg === "-";
+  if (printsPicture && request.format)
+    throw badInput(`--svg - and the format ${request.format} both need standard output`);
+  if (request.k) console.error(NO_DRIVERS);
   // With --expect the differences take the report's place, unless a format is asked for as well.
-  const printsReport = !expected || request.format !== undefined;
+  const printsReport = !printsPicture && (!expected || request.format !== undefined);
   const format = printsReport ? request.format : "json";
   const needsJson = expected !== undefined || request.svg !== undefined;
   const outcome = await run({ ...request, format, snapshot: needsJson && format !== "json" });
-  const coloured = format !== "json" && format !== "dump" && wantsColour();
+  const coloured = ["text", "tree"].includes(format ?? "text") && wantsColour();
   if (printsReport) process.stdout.write(coloured ? colour(outcome.report.toString()) : outcome.report);
   if (!needsJson) return outcome.status;
 
@@ -61,6 +69,7 @@ export async function report(
   }
   const changes = expected ? await differences(expected, actual, request.exact) : [];
   if (printsReport) process.stderr.write(lines(changes));
-  else process.stdout.write(lines([...changes, ...failuresOf(actual, request.strict)]));
+  else
+    (printsPicture ? process.stderr : process.stdout).write(lines([...changes, ...failuresOf(actual, request.strict)]));
   return changes.length > 0 ? Status.CheckFailed : outcome.status;
 }

@@ -58,6 +58,8 @@ class Tree {
       const parent = this.isOnTop(func) ? null : func.parent;
       if (!this.children.get(parent)?.push(func)) this.children.set(parent, [func]);
     }
+    // In one order for both reports, on which the result depends where parents go round in a circle.
+    for (const func of functions) this.contentsOf(func);
   }
 
   below(bridge: PciFunction | null): PciFunction[] {
@@ -70,7 +72,7 @@ class Tree {
     return `${this.isOnTop(func) ? func.parent : ""}/${func.address.slice(-4)}`;
   }
 
-  /** All that lies behind a function. The limits are for a snapshot whose parents go round in a circle. */
+  /** All that lies behind a function. Its walk is bounded, whatever parents a snapshot names. */
   contentsOf(func: PciFunction, depth: number = 0): string {
     if (!this.contents.has(func) && depth < MAX_DEPTH) {
       this.contents.set(func, "");

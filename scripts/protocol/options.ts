@@ -7,6 +7,8 @@ export interface KernelOptions {
   irq?: "none" | "pic" | "ioapic" | "msi";
   selftest?: boolean;
   bist?: boolean;
+  /** Reads Vital Product Data, which takes writes to config space. */
+  vpd?: boolean;
   strict?: boolean;
   /** Leaves the names out. */
   numeric?: boolean;
@@ -45,7 +47,11 @@ export interface MachineOptions {
 
 /** The options that choose what is printed. The Node API always takes JSON. */
 export interface OutputOptions {
-  format?: "text" | "json" | "dump" | "tree";
+  format?: "text" | "json" | "dump" | "tree" | "m" | "mm";
+  /** As in `lspci -D`, `-P` or `-PP` (1 or 2), and `-nn`. */
+  domains?: boolean;
+  path?: number | string;
+  numbers?: boolean;
   verbose?: number | string;
   snapshot?: boolean;
 }
@@ -65,6 +71,7 @@ export const VALUE_OPTIONS = [
   "access",
   "format",
   "verbose",
+  "path",
   "irq",
   "slot",
   "id",
@@ -74,7 +81,18 @@ export const VALUE_OPTIONS = [
   "vfs",
   "serial",
 ] as const;
-export const FLAG_OPTIONS = ["selftest", "bist", "strict", "numeric", "snapshot", "poweroff", "save"] as const;
+export const FLAG_OPTIONS = [
+  "selftest",
+  "bist",
+  "strict",
+  "numeric",
+  "numbers",
+  "domains",
+  "vpd",
+  "snapshot",
+  "poweroff",
+  "save",
+] as const;
 
 /** A value with a space in it would reach the kernel as a second option. */
 export function commandLine(options: KernelOptions & OutputOptions & ImageOptions): string {

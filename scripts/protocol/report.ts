@@ -54,6 +54,15 @@ export interface Capability {
   fields: Fields;
 }
 
+export interface VitalProductData {
+  name: string | null;
+  /** Each character of a value stands for one byte. */
+  keywords: { keyword: string; value: string; writable: boolean }[];
+  checksum: "good" | "bad" | null;
+  /** Why it could not be read to its end. */
+  problem: string | null;
+}
+
 export interface Interrupt {
   /** Null for a function that only sends messages. */
   pin: "A" | "B" | "C" | "D" | null;
@@ -91,6 +100,8 @@ export interface PciFunction {
   header: Fields;
   capabilities: Capability[];
   interrupt: Interrupt | null;
+  /** With the option `vpd`, of a function that has the capability. */
+  vpd?: VitalProductData;
 }
 
 export interface RootBus {

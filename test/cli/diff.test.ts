@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { diff, load, replay, scan } from "../../scripts/index.ts";
+import { diff, load, type Report, replay, scan } from "../../scripts/index.ts";
 import type { SimulatedFunction } from "../../scripts/replay/function.ts";
 import { tspci } from "../support/cli.ts";
 import { scratchFile } from "../support/scratch.ts";
@@ -40,6 +40,88 @@ test.each([
   [changed({ 4: 0x00180000 }), "01:00.0: header: status interrupt changed from false to true"],
 ])("addresses and passing status count only when exact", async (after, message) => {
   expect([await changes(after), await changes(after, true)]).toEqual([[], [message]]);
+});
+
+describe("identical ports", () => {
+  const UP = 0x410000;
+  /** A link is up where there is a card. `slot` is the number on the chassis. */
+  const ports = (...slots: [card: number | null, slot?: number][]) =>
+    slots.flatMap(([id, slot = 0], index) => [
+      bridge(`00:0${index + 1}.0`, index + 1, index + 1, {
+        ...express(4),
+        [0x40]: 0x01420010,
+        [0x50]: id ? UP : 0,
+        [0x54]: slot << 19,
+      }),
+      ...(id ? [device(`0${index + 1}:00.0`, { 0: id })] : []),
+    ]);
+  const between = async (...machines: SimulatedFunction[][]) => {
+    const [before, after] = await Promise.all(
+      machines.map((functions) => replay(dumpOf(functions), { numeric: true })),
+    );
+    return diff(before, after).map(({ message }) => message.replace(/ Device \[.*?\]/, ""));
+  };
+  const [A, B] = [0x000a1234, 0x000b1234];
+
+  test.each([
+    [0, 0],
+    [1, 2],
+  ])("one more in front, with the slot numbers %i and %i", async (old, added) => {
+    const [before, after] = [ports([A, old]), ports([null, added], [A, old])];
+    expect(await between(before, after)).toEqual([
+      "00:01.0: added",
+      "00:02.0: moved from 00:01.0",
+      "02:00.0: moved from 01:00.0",
+    ]);
+    expect(await between(after, before)).toEqual([
+      "00:01.0: moved from 00:02.0",
+      "00:01.0: gone",
+      "01:00.0: moved from 02:00.0",
+    ]);
+  });
+
+  test("one more between two others, with a card like the first one's", async () => {
+    expect(await between(ports([A], [B]), ports([A], [A], [B]))).toEqual([
+      "00:02.0: added",
+      "00:03.0: moved from 00:02.0",
+      "02:00.0: added",
+      "03:00.0: moved from 02:00.0",
+    ]);
+  });
+
+  test("cards that swap places leave the ports where they are", async () => {
+    expect(await between(ports([A], [B]), ports([B], [A]))).toEqual([
+      "01:00.0: moved from 02:00.0",
+      "02:00.0: moved from 01:00.0",
+    ]);
+  });
+
+  test("parents that go round in a circle are compared all the same", () => {
+    const func = (address: string, parent: string) => ({ address, parent, vendorId: "1234", deviceId: "0001" });
+    const report = {
+      schema: 1,
+      functions: [func("0000:01:00.0", "0000:02:00.0"), func("0000:02:00.0", "0000:01:00.0")],
+    };
+    expect(diff(report as Report, report as Report)).toEqual([]);
+  });
+});
+
+test.each([
+  [
+    (report: Report) => (report.functions[1].bars[0].size = 4096 as never),
+    "functions[1].bars[0].size is 4096, not a hex",
+  ],
+  [
+    (report: Report) => delete (report.functions[1].capabilities[0] as { id?: number }).id,
+    "functions[1].capabilities[0].id is missing",
+  ],
+  [(report: Report) => (report.findings = [{ code: null }] as never), "findings[0].code is null, not a string"],
+  [(report: Report) => (report.functions = {} as never), "functions is an object, not a list"],
+  [(report: Report) => (report.schema = "1" as never), 'schema is "1", not 1'],
+])("a damaged snapshot's message names the member: %#", async (damage, words) => {
+  const [sound, damaged] = [await replay(dumpOf(BEFORE)), await replay(dumpOf(BEFORE))];
+  damage(damaged);
+  expect(() => diff(sound, damaged)).toThrow(`the second report is damaged: ${words}`);
 });
 
 test("what a dump lacks is no change", async () => {

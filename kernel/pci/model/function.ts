@@ -15,6 +15,7 @@ import {
   MULTIFUNCTION,
 } from "../registers/header";
 import { Fault, Severity, Topic } from "./findings";
+import { ProductData } from "./product-data";
 import { NO_QUIRK, Quirk } from "./quirks";
 
 export enum BarKind {
@@ -166,6 +167,8 @@ export class PciFunction {
   bridge: Bridge | null = null;
   capabilities: Capability[] = [];
   route: Route | null = null;
+  /** Null unless the option `vpd` has asked for it. */
+  productData: ProductData | null = null;
   /** The bridge above; null on a root bus. */
   parent: PciFunction | null = null;
   /** Of an SR-IOV device: the BARs that its virtual functions share out, each with the size of one share. */

@@ -1,6 +1,6 @@
 import { badInput } from "../../host/failure.ts";
 import type { Command, Flag } from "../command.ts";
-import { KERNEL, REPORTING } from "../flags.ts";
+import { DUMP, KERNEL, REPORTING } from "../flags.ts";
 import { type Reporting, report } from "../report.ts";
 
 const ACPI: Flag = {
@@ -15,7 +15,7 @@ export const replay: Command<Reporting & { acpi?: string }> = {
   usage: "FILE|- [options]",
   summary: "run the same driver on a dump, such as `sudo lspci -xxxx`",
   files: [0, 1],
-  flags: [ACPI, ...KERNEL, ...REPORTING],
+  flags: [ACPI, ...KERNEL, ...REPORTING, DUMP],
   async run(request) {
     const {
       acpi,
