@@ -112,6 +112,13 @@ describe("never rests silently on a withheld write:", () => {
     });
   });
 
+  test("a name that _INI has read after an SMI", () => {
+    expect(scan("Local0 = KEPT", { inRoot: "Method (_INI) { SMIC = 1 KEPT = TOLD }" })).toMatchObject({
+      roots: null,
+      findings: [expect.stringMatching(/^info: .*_INI/), expect.stringMatching(/^warning: .*_CRS .*SMI.*may differ$/)],
+    });
+  });
+
   test("a _STA that waits for an SMI's handler", () => {
     const inRoot = "Method (_STA) { BUSY = 1 SMIC = 1 While (BUSY) { Sleep (100) } Return (15) }";
     expect(scan("Local0 = TOLD", { inRoot })).toMatchObject({

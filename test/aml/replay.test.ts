@@ -64,6 +64,13 @@ test("what rests on zeros is said, and is no warning", async () => {
   ]);
 });
 
+test("zeros are told of even where _INI has mixed them with a withheld write", async () => {
+  const body = `OperationRegion (GNVS, SystemMemory, 0, 0x40) Field (GNVS, ByteAcc, NoLock, Preserve) { OSYS, 8, Offset (0x20), BUS, 8 }
+    Name (_BBN, 0) Method (_INI) { OSYS = 1 _BBN = BUS }`;
+  const { findings } = await replay({ acpi: compile(root("PCI0", body)) });
+  expect(findings.map(({ message }) => message.match(/withheld|zeros/)?.[0])).toEqual(["withheld", "zeros"]);
+});
+
 describe("with a dump", () => {
   const host = dumpOf("00:00.0", { 188: 0x80000000 });
 

@@ -29,10 +29,24 @@ const REMARKS: string[] = [
 ];
 
 export class Doubt {
+  private twinWithZeros: Doubt | null = null;
+
   constructor(
     public basis: Basis,
     private region: Subject,
+    private alsoZeros: Doubt | null = null,
   ) {}
+
+  get zeros(): Doubt | null {
+    return this.basis === Basis.Zeros ? this : this.alsoZeros;
+  }
+
+  /** A stronger doubt stands for weaker ones, except that a replay must always tell of its zeros. */
+  absorb(weaker: Doubt): Doubt {
+    if (this.zeros !== null || weaker.zeros === null) return this;
+    if (this.twinWithZeros === null) this.twinWithZeros = new Doubt(this.basis, this.region, weaker.zeros);
+    return this.twinWithZeros!;
+  }
 
   /** The value read is as good as arbitrary. */
   get isGrave(): bool {
@@ -50,7 +64,8 @@ export let statementDoubt: Doubt | null = null;
 let isIgnoring: bool = false;
 
 export function stronger(first: Doubt | null, second: Doubt | null): Doubt | null {
-  return first === null || (second !== null && second.basis > first.basis) ? second : first;
+  if (first === null || second === null) return first !== null ? first : second;
+  return second.basis > first.basis ? second.absorb(first) : first.absorb(second);
 }
 
 export function clearDoubts(): void {
@@ -72,6 +87,7 @@ export function ignoreDoubts(ignore: bool): bool {
 export function inherit(doubt: Doubt | null): void {
   if (doubt === null || isIgnoring) return;
   if (doubts[doubt.basis] === null) doubts[doubt.basis] = doubt;
+  if (doubts[Basis.Zeros] === null) doubts[Basis.Zeros] = doubt.zeros;
   statementDoubt = stronger(statementDoubt, doubt);
 }
 

@@ -2,6 +2,7 @@
 
 import { Basis, Doubt, doubts } from "./doubts";
 import { describeFailure, failed } from "./evaluation";
+import { hasAskedForSmi } from "./shadow";
 import { Subject } from "./subject";
 
 const MAX_CAUSES: i32 = 3;
@@ -123,7 +124,7 @@ export function describeTrouble(subject: Subject): string {
 /** Ends an evaluation that `fact` depends on, and tells whether its answer can be used. */
 export function settle(subject: Subject, fact: Fact): bool {
   const grave = gravestDoubt();
-  const isLost = failed() || doubts[Basis.Smi] !== null;
+  const isLost = failed() || (hasAskedForSmi() && doubts[Basis.Smi] !== null);
   if (isLost) recordLoss(fact, describeTrouble(subject));
   else recordDoubt(fact, subject, grave !== null ? grave : doubts[Basis.Assumption]);
   recordDoubt(fact, subject, doubts[Basis.Zeros]);

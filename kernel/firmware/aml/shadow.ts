@@ -6,7 +6,7 @@ import { host, Space } from "./host";
 import { Subject } from "./subject";
 
 const KEPT_BYTE_BYTES: u64 = 192;
-const DOUBT_BYTES: u64 = 32;
+const DOUBT_BYTES: u64 = 96;
 /** Progress codes go to the four ports from here on, and change nothing but a display. */
 const POST_PORT: u64 = 0x80;
 /** Where PC chipsets have their SMI command port, whatever the FADT says. */
@@ -37,6 +37,10 @@ export function resetShadow(): void {
 
 export function setWritesAllowed(allowed: bool): void {
   writesAllowed = allowed;
+}
+
+export function hasAskedForSmi(): bool {
+  return lastSmi === evaluation;
 }
 
 /** Nothing was started that firmware could be waiting for. */
@@ -92,7 +96,8 @@ function isUnselected(space: Space, address: u64, bytes: u32): bool {
 export function weighRead(region: Subject, space: Space, address: u64, bytes: u32): bool {
   if (!hasWithheld) return true;
   const isDataRegister = isUnselected(space, address, bytes);
-  if (lastSmi === evaluation) doubtAbout(region, Basis.Smi);
+  // An SMI's handler answers in memory or at a port.
+  if (hasAskedForSmi() && space !== Space.Config) doubtAbout(region, Basis.Smi);
   else if (isDataRegister) doubtAbout(region, Basis.Unselected);
   else if (lastWithheld === evaluation || (lastSmi !== 0 && space !== Space.Config))
     doubtAbout(region, Basis.Assumption);
