@@ -3,6 +3,7 @@
 BIN := node_modules/.bin
 PACKAGES := node_modules/.package-lock.json
 INSTALL := sh scripts/build/install-packages.sh
+QUIETLY := sh scripts/build/quietly.sh
 STEP := node build/tools/build.js
 BUNDLE := $(BIN)/esbuild --bundle --platform=node --format=esm --target=node20 --log-level=warning
 
@@ -25,8 +26,10 @@ OPTIONS ?=
 
 all: $(IMAGES) build/tspci.wasm build/lib/cli.js build/types/index.d.ts
 
-run: all
-	@$(INSTALL) run
+run:
+	@$(INSTALL) build run
+	@$(MAKE) -s $(PACKAGES)
+	@$(QUIETLY) "Building tspci" $(MAKE) all
 	@node build/lib/cli.js scan --iso $(OPTIONS) -- $(QEMU_ARGS)
 
 test: all
@@ -55,8 +58,8 @@ system-packages:
 # When npm runs this build it has usually installed the packages already. If not, its settings must not carry over.
 $(PACKAGES): package-lock.json
 	@if [ "$$npm_lifecycle_event" != prepare ] || [ ! -e $(BIN)/esbuild ]; then \
-		echo "Installing the npm packages of package-lock.json" >&2; \
-		npm ci --include=dev --ignore-scripts --no-audit --no-fund --no-global --no-dry-run --no-json >&2; \
+		$(QUIETLY) "Installing the npm packages of package-lock.json" \
+			npm ci --include=dev --ignore-scripts --no-audit --no-fund --no-global --no-dry-run --no-json; \
 	fi
 	@touch $@
 

@@ -43,9 +43,12 @@ for group; do
       need bochsbios /usr/share/bochs/BIOS-bochs-latest
       need vgabios /usr/share/vgabios/vgabios.bin
       need bsdutils script
+      need xxd xxd
+      need bsdextrautils hexdump
       ;;
     bench)
       need cpio cpio
+      need time /usr/bin/time
       need pciutils lspci
       ;;
   esac
@@ -64,7 +67,10 @@ if [ "$(id -u)" != 0 ]; then
     exit 1
   fi
 fi
-echo "Installing with ${sudo:+sudo }apt-get:$missing" >&2
-$sudo apt-get update -qq >&2 || echo "apt-get update failed; trying the package lists at hand" >&2
+quietly="$(dirname "$0")/quietly.sh"
+# shellcheck disable=SC2086 # Without sudo, no word.
+sh "$quietly" "Updating the package lists with ${sudo:+sudo }apt-get" $sudo apt-get update -qq ||
+  echo "apt-get update failed; trying the package lists at hand" >&2
 # shellcheck disable=SC2086 # One word for each package.
-$sudo env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends $missing >&2
+sh "$quietly" "Installing with ${sudo:+sudo }apt-get:$missing" \
+  $sudo env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends $missing
