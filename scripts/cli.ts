@@ -4,6 +4,7 @@ import { join } from "node:path";
 import { commandNamed, requestFor, splitArguments } from "./cli/arguments.ts";
 import { COMMANDS } from "./cli/commands.ts";
 import { helpFor } from "./cli/help.ts";
+import { endWithParent, needsRestart, restart } from "./cli/limits.ts";
 import { Status, TspciError } from "./host/failure.ts";
 import { ROOT } from "./host/paths.ts";
 
@@ -17,6 +18,8 @@ function print(text: string): number {
 }
 
 async function main(args: string[]): Promise<number> {
+  if (needsRestart()) return restart(SIGNALS);
+  endWithParent();
   const given = splitArguments(args);
   if (given.flags.has("help") || given.words[0] === "help") {
     const named = COMMANDS.filter(({ name }) => given.words.includes(name));
@@ -29,7 +32,8 @@ async function main(args: string[]): Promise<number> {
   const request = requestFor(command, given);
   // The machine is ended first. The signal is then raised again, so the shell sees how we died.
   if (command.boots) for (const name of SIGNALS) process.once(name, () => interruption.abort(name));
-  return command.run({ ...request, signal: interruption.signal });
+  const showsProgress = command.boots && process.stderr.isTTY && process.env.TERM !== "dumb";
+  return command.run({ ...request, signal: interruption.signal, showsProgress });
 }
 
 // A reader such as `head` may leave early.

@@ -5,7 +5,8 @@ import { type Change, compareReports } from "./diff/compare.ts";
 import { loadReport } from "./diff/snapshot.ts";
 import { readDump } from "./dump/read.ts";
 import { badInput } from "./host/failure.ts";
-import type { Outcome } from "./protocol/log.ts";
+import { checked } from "./protocol/api-options.ts";
+import { type Outcome, reportOf } from "./protocol/log.ts";
 import type { KernelOptions, MachineOptions } from "./protocol/options.ts";
 import type { Registers } from "./protocol/registers.ts";
 import type { Report } from "./protocol/report.ts";
@@ -35,8 +36,8 @@ export interface Result extends Report {
   readonly status: number;
 }
 
-function resultOf({ report, status }: Outcome): Result {
-  return Object.defineProperty(JSON.parse(report.toString()), "status", { value: status });
+function resultOf(outcome: Outcome): Result {
+  return Object.defineProperty(reportOf(outcome), "status", { value: outcome.status }) as Result;
 }
 
 /** A string of one line names a file, since no dump is that short. */
@@ -47,7 +48,7 @@ function pathOrBytes(source: string | Uint8Array): string | Uint8Array {
 
 /** Boots the kernel in QEMU. Rejects with a `TspciError` where the CLI would exit with 2 or 3. */
 export async function scan(options: ScanOptions = {}): Promise<Result> {
-  return resultOf(await scanInQemu({ ...options, format: "json" }));
+  return resultOf(await scanInQemu({ ...checked(options), format: "json" }));
 }
 
 /**
@@ -61,7 +62,7 @@ export async function replay(
   second: ReplayOptions = {},
 ): Promise<Result> {
   const isDump = typeof first === "string" || first instanceof Uint8Array;
-  const { acpi, ...options } = isDump ? second : (first ?? second);
+  const { acpi, ...options } = checked(isDump ? second : (first ?? second));
   if (!isDump && acpi === undefined) throw badInput("replay needs a dump, or ACPI tables in the option acpi");
   const tables = acpi === undefined ? undefined : await readTables(pathOrBytes(acpi));
   const dump = isDump ? await readDump(pathOrBytes(first)) : NO_DUMP;
@@ -76,7 +77,7 @@ export async function load(source: string | Uint8Array): Promise<Report> {
 /** What changed from one report to the other; empty if nothing did. */
 export function diff(before: Report, after: Report, options: DiffOptions = {}): Change[] {
   const reports = [checkSnapshot(before, "the first report"), checkSnapshot(after, "the second report")] as const;
-  return compareReports(...reports, options.exact ?? false);
+  return compareReports(...reports, checked(options).exact ?? false);
 }
 
 /** The fields of config space, as `tspci registers PATTERN --json` lists them. */

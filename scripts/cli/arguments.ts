@@ -1,11 +1,13 @@
 // Turns the command line into a request.
 
+import { existsSync } from "node:fs";
 import { parseArgs } from "node:util";
 import { badInput } from "../host/failure.ts";
 import { checkOutputs } from "../host/output.ts";
 import type { Command, Flag, Request } from "./command.ts";
 import { COMMANDS } from "./commands.ts";
 import { GENERAL, spelled } from "./flags.ts";
+import { adviceOn, checkOwnArgument, checkQemuArguments } from "./mistakes.ts";
 
 export interface Arguments {
   /** Every value that each flag was given, in order. A switch has an empty one each time. */
@@ -16,8 +18,6 @@ export interface Arguments {
 }
 
 const FLAGS: Flag[] = [...GENERAL, ...COMMANDS.flatMap((command) => command.flags)];
-const QEMU_FLAG = /^-(device|machine|drive|object|netdev|global|bios|cpu|smp|M)$/;
-const MEMORY_SIZE = /^(size=.*|[\d.]+[kmgt]?b?(,.*)?)$/i;
 
 export function splitArguments(args: string[]): Arguments {
   const dashes = args.indexOf("--");
@@ -35,9 +35,7 @@ export function splitArguments(args: string[]): Arguments {
   for (const token of parseArgs({ args: own, options, strict: false, tokens: true }).tokens) {
     if (token.kind === "positional") words.push(token.value);
     if (token.kind !== "option") continue;
-    if (QEMU_FLAG.test(own[token.index]) || (own[token.index] === "-m" && MEMORY_SIZE.test(own[token.index + 1]))) {
-      throw badInput(`${own[token.index]} is one of QEMU's arguments, which go after --`);
-    }
+    checkOwnArgument(own[token.index], own[token.index + 1], FLAGS);
     const takesValue = options[token.name]?.type === "string";
     const lacksValue = token.value === undefined || (!token.inlineValue && /^-./.test(token.value));
     if (takesValue && lacksValue) throw badInput(`${token.rawName} needs a value`);
@@ -53,7 +51,7 @@ export function commandNamed(name: string | undefined): Command {
   const command = COMMANDS.find((command) => command.name === name);
   if (command) return command;
   const names = COMMANDS.map((command) => command.name).join(", ");
-  const problem = name ? `unknown command ${name}` : "no command";
+  const problem = name ? `unknown command ${name}${adviceOn(name, FLAGS)}` : "no command";
   throw badInput(`${problem}; the commands are ${names}, and --help explains them`);
 }
 
@@ -83,7 +81,11 @@ export function requestFor(command: Command, { flags, words, afterDashes = [] }:
   const members = membersOf(command, flags);
   const files = [...words.slice(1), ...(flags.get("F") ?? []), ...(command.boots ? [] : afterDashes)];
   const [fewest, most] = command.files;
-  if (files.length < fewest || files.length > most) throw badInput(`usage: tspci ${command.name} ${command.usage}`);
+  if (files.length < fewest || files.length > most) {
+    const advice = most === 0 || !existsSync(files[most] ?? "") ? adviceOn(files[most], command.flags) : "";
+    throw badInput(`usage: tspci ${command.name} ${command.usage}${advice}`);
+  }
+  if (command.boots && !flags.has("vmm")) checkQemuArguments(command, afterDashes);
 
   const paths = (kind: Flag["file"]): string[] =>
     command.flags.filter(({ file }) => file === kind).flatMap(({ name }) => flags.get(name) ?? []);

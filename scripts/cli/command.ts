@@ -18,6 +18,8 @@ export interface Request extends KernelOptions, OutputOptions, MachineOptions {
   files: string[];
   /** Every path that the command line names for reading, for `saveFile`. */
   inputs: string[];
+  /** A slow boot may say so on standard error. */
+  showsProgress?: boolean;
 }
 
 export interface Command<Own = object> {

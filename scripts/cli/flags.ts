@@ -64,6 +64,11 @@ export const MACHINE: Flag[] = [
   { name: "fast", help: "boot under qboot, with --scan assign" },
   { name: "timeout", value: "SECONDS", help: "default 60; 300 with --selftest" },
   { name: "qemu", value: "PATH", help: "default qemu-system-x86_64" },
+  {
+    name: "vmm",
+    value: "PROGRAM",
+    help: "another hypervisor; in its arguments, {pvh} {bzimage} {efi} {elf} {iso} {options}",
+  },
 ];
 
 export const GENERAL: Flag[] = [

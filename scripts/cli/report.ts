@@ -2,7 +2,7 @@
 
 import { badInput, Status } from "../host/failure.ts";
 import { saveFile } from "../host/output.ts";
-import type { Outcome } from "../protocol/log.ts";
+import { type Outcome, reportOf } from "../protocol/log.ts";
 import type { Report } from "../protocol/report.ts";
 import { colour, wantsColour } from "./colour.ts";
 import type { Request } from "./command.ts";
@@ -15,6 +15,8 @@ export interface Reporting {
   k?: boolean;
 }
 
+/** A driver or a self-test that never ran, and what drivers print. */
+const ALWAYS_SHOWN = ["driver-unused", "selftest-empty", "driver-log"];
 const NO_DRIVERS =
   "tspci: -k shows nothing: drivers are bound by an operating system, and tspci runs without one; lspci -k there has them";
 
@@ -27,15 +29,17 @@ async function differences(expected: Report, actual: Report, exact: boolean = fa
   return compareReports(expected, actual, exact).map((change) => change.message);
 }
 
-/** What gave status 1, for when the report itself is not printed. */
+/** For when the report itself is not printed: what gave status 1, and what must never pass in silence. */
 function failuresOf({ selftest, findings }: Report, strict: boolean = false): string[] {
   return [
     ...selftest
       .filter(({ passed }) => !passed)
       .map((check) => `FAIL: ${check.address} ${check.driver} ${check.test}: ${check.detail}`),
     ...findings
-      .filter(({ severity }) => strict && severity === "error")
-      .map(({ address, message }) => `error: ${address}: ${message}`),
+      .filter(({ code, severity }) => (strict && severity === "error") || ALWAYS_SHOWN.includes(code))
+      .map(
+        ({ severity, address, message, code }) => `${severity}: ${address ? `${address}: ` : ""}${message} [${code}]`,
+      ),
   ];
 }
 
@@ -62,7 +66,7 @@ export async function report(
   if (printsReport) process.stdout.write(coloured ? colour(outcome.report.toString()) : outcome.report);
   if (!needsJson) return outcome.status;
 
-  const actual: Report = JSON.parse((outcome.snapshot ?? outcome.report).toString());
+  const actual = reportOf(outcome);
   if (request.svg !== undefined) {
     const { drawSvg } = await import("../picture/svg.ts");
     saveFile(request.svg, await drawSvg(actual), request.inputs);

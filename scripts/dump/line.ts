@@ -1,8 +1,5 @@
-// Takes off what terminals, mail, patches and loggers have added to a line.
+// Takes off what mail, patches and loggers have added to a line.
 
-const TERMINAL_CODES =
-  // biome-ignore lint/suspicious/noControlCharactersInRegex: terminal codes begin with the escape character.
-  /\x1b(?:\[[0-?]*[ -/]*[@-~]|\][^\x07\x1b]*(?:\x07|\x1b\\)|[()][0-Z]|[0-~])|[\0\x07\x1a\u200b\ufeff]/g;
 const CLOCK = String.raw`(?:\d{4}-\d\d-\d\d[t ])?\d\d:\d\d:\d\d(?:[.,]\d+)?(?:z|[+-]\d\d:?\d\d)?`;
 const STAMPS = [
   String.raw`<\d>`,
@@ -19,10 +16,6 @@ export interface Line {
   text: string;
   /** The column at which the text begins. */
   indent: number;
-}
-
-export function withoutTerminalCodes(text: string): string {
-  return text.replace(TERMINAL_CODES, "");
 }
 
 export function plainLine(raw: string): Line {

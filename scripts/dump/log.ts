@@ -2,7 +2,8 @@
 
 import { isDeepStrictEqual } from "node:util";
 import { badInput, reasonOf, Status, TspciError } from "../host/failure.ts";
-import { patternOfPrefix, withoutTerminalCodes } from "./line.ts";
+import { withoutTerminalCodes } from "../host/terminal.ts";
+import { patternOfPrefix } from "./line.ts";
 import type { Dump } from "./model.ts";
 import { TextReader } from "./text.ts";
 

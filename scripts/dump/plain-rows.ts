@@ -1,41 +1,57 @@
 // Nearly all lines of a large dump are the next row, spelled as lspci does. This reads those without making strings.
 
+import { CONFIG_SIZE } from "./header.ts";
 import type { Listing } from "./listing.ts";
 import { LSPCI_SHAPE } from "./rows.ts";
 
 const ROW_BYTES = 16;
+/** A space and two digits for each byte. */
+const ROW_LENGTH = 3 * ROW_BYTES;
+/** The offset, its colon, the bytes and CR LF. */
+const LONGEST_LINE = 4 + ROW_LENGTH + 2;
 const [TAB, NEWLINE, RETURN, SPACE, COLON, QUOTE_MARK] = [0x09, 0x0a, 0x0d, 0x20, 0x3a, 0x3e];
+const MAX_INDENT = 16;
 
-const HEX_VALUES = new Int8Array(256).fill(-1);
-for (const digit of "0123456789abcdefABCDEF") HEX_VALUES[digit.charCodeAt(0)] = Number.parseInt(digit, 16);
+/** By two characters, read as one big-endian number: the byte that they spell, or -1. */
+const BYTES = new Int16Array(0x10000).fill(-1);
+const DIGITS = Buffer.from("0123456789abcdef0123456789ABCDEF");
+for (let i = 0; i < DIGITS.length ** 2; i++)
+  BYTES[(DIGITS[i >> 5] << 8) | DIGITS[i & 31]] = ((i >> 1) & 0xf0) | (i & 15);
 
 /** Returns where the next line begins, or -1 if this one is no such row. */
-function takeRow(text: Uint8Array, start: number, space: Uint8Array, offset: number): number {
+function takeRow(text: DataView, start: number, space: Uint8Array, offset: number): number {
   let at = start;
-  while (text[at] === SPACE || text[at] === TAB || text[at] === QUOTE_MARK) at++;
-  const digits = offset < 0x100 ? 2 : 3;
-  const end = at + digits + 1 + 3 * ROW_BYTES;
-  if (end + 1 >= text.length) return -1;
-  const next = text[end] === RETURN ? end + 2 : end + 1;
-  let label = 0;
-  for (let i = 0; i < digits; i++) label = (label << 4) | HEX_VALUES[text[at++]];
-  if (label !== offset || text[at++] !== COLON || text[next - 1] !== NEWLINE) return -1;
-  for (let to = offset; at < end; at += 3) {
-    const byte = (HEX_VALUES[text[at + 1]] << 4) | HEX_VALUES[text[at + 2]];
-    if (byte < 0 || text[at] !== SPACE) return -1;
-    space[to++] = byte;
+  for (; at < start + MAX_INDENT; at++) {
+    const character = text.getUint8(at);
+    if (character !== SPACE && character !== TAB && character !== QUOTE_MARK) break;
   }
-  return next;
+  // The first two digits of the offset. The last one is always 0, and is looked at with the colon.
+  const isLong = offset >= 0x100;
+  if (BYTES[text.getUint16(at)] !== (isLong ? offset >> 4 : offset)) return -1;
+  at += isLong ? 4 : 3;
+  if (text.getUint16(at - 2) !== ((DIGITS[0] << 8) | COLON)) return -1;
+  let faults = 0;
+  for (let i = 0; i < ROW_BYTES; i++, at += 3) {
+    const cell = text.getInt32(at) >> 8;
+    const byte = BYTES[cell & 0xffff];
+    faults |= (byte >> 8) | ((cell >> 16) ^ SPACE);
+    space[offset + i] = byte;
+  }
+  if (text.getUint8(at) === RETURN) at++;
+  return faults === 0 && text.getUint8(at) === NEWLINE ? at + 1 : -1;
 }
 
 /** Adds as many rows as follow from `start` on. Returns where they end, and their number. */
-export function takePlainRows(listing: Listing, text: Uint8Array, start: number): [end: number, count: number] {
+export function takePlainRows(listing: Listing, text: DataView, start: number): [end: number, count: number] {
   const { first, space, length } = listing;
   if (first.shape !== LSPCI_SHAPE || first.bytes.length !== ROW_BYTES || !listing.isRegular) return [start, 0];
-  let [end, offset] = [start, length];
-  for (let next = takeRow(text, end, space, offset); next >= 0; next = takeRow(text, end, space, offset)) {
+  const lastStart = text.byteLength - MAX_INDENT - LONGEST_LINE;
+  let end = start;
+  let offset = length;
+  for (; end <= lastStart && offset < CONFIG_SIZE; offset += ROW_BYTES) {
+    const next = takeRow(text, end, space, offset);
+    if (next < 0) break;
     end = next;
-    offset += ROW_BYTES;
   }
   listing.length = offset;
   return [end, (offset - length) / ROW_BYTES];

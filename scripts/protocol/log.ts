@@ -1,6 +1,7 @@
 // Takes the kernel's serial log apart. Firmware writes to the same port, so only the frame's inside counts.
 
-import { Status, TspciError } from "../host/failure.ts";
+import { reasonOf, Status, TspciError } from "../host/failure.ts";
+import type { Report } from "./report.ts";
 
 const BEGIN = "tspci: begin\n";
 const END = "\ntspci: end status=";
@@ -21,7 +22,10 @@ export function hasEnded(log: Buffer): boolean {
 }
 
 /** Throws with the kernel's own words where it gave up. The log must have ended. */
-export function readLog(log: Buffer): Outcome {
+export function readLog(received: Buffer): Outcome {
+  // A hypervisor's console may be a terminal, which adds a CR to each line.
+  const hasReturns = received.includes(BEGIN.replace("\n", "\r"));
+  const log = hasReturns ? Buffer.from(received.toString("latin1").replaceAll("\r", ""), "latin1") : received;
   const end = log.lastIndexOf(END);
   const status = Number(log.toString("latin1", end + END.length, end + END.length + 1));
   // From the newline before the first line, so that every line can be searched for alike.
@@ -39,4 +43,14 @@ export function readLog(log: Buffer): Outcome {
   const split = frame.lastIndexOf(SNAPSHOT);
   if (split < 0) return { status, report: frame.subarray(1) };
   return { status, report: frame.subarray(1, split + 1), snapshot: frame.subarray(split + SNAPSHOT.length) };
+}
+
+/** The JSON report of a run that asked for one, as its format or by `snapshot`. */
+export function reportOf({ report, snapshot }: Outcome): Report {
+  try {
+    return JSON.parse((snapshot ?? report).toString());
+  } catch (error) {
+    const cause = "something else has written to the serial port, or the image was built for another format";
+    throw new TspciError(Status.Panic, `the report is not JSON (${reasonOf(error)}); ${cause}`);
+  }
 }

@@ -31,6 +31,11 @@ export interface MachineOptions {
   qemuArgs?: string[];
   /** The QEMU binary. The default is `qemu-system-x86_64`. */
   qemu?: string;
+  /**
+   * Another hypervisor, which has the serial port on its standard input and output: its program, alone or with its
+   * arguments. `qemuArgs` follow those. `{pvh}`, `{bzimage}`, `{efi}`, `{elf}`, `{iso}` and `{options}` are replaced.
+   */
+  vmm?: string | string[];
   /** Boots the ISO instead of the bare kernel. */
   iso?: boolean;
   /** Boots the ISO under OVMF. */

@@ -5,13 +5,11 @@ import { badInput, Status, TspciError } from "../host/failure.ts";
 import { ISO, KERNEL } from "../host/paths.ts";
 import { makeImage } from "../images/image.ts";
 import type { MachineOptions } from "../protocol/options.ts";
-import type { Invocation, Scratch } from "./process.ts";
-
-/** The descriptors that QEMU inherits. Its standard output will not do, since device models print there. */
-export const SERIAL_FD = 3;
-export const QMP_FD = 4;
+import { type DeadEnd, type Invocation, type Payload, QMP_FD, type Scratch, SERIAL_FD } from "./process.ts";
 
 const HEADLESS = ["-nodefaults", "-display", "none", "-no-reboot"];
+/** If SeaBIOS finds nothing to boot, it resets at once, and QEMU exits. */
+const FROM_CD = ["-boot", "order=d,reboot-timeout=0"];
 const EXIT_DEVICE = ["-device", "isa-debug-exit,iobase=0xf4,iosize=4"];
 const SERIAL = ["-chardev", `socket,id=tspci-serial,fd=${SERIAL_FD}`, "-serial", "chardev:tspci-serial"];
 const QMP = ["-chardev", `socket,id=tspci-qmp,fd=${QMP_FD}`, "-mon", "chardev=tspci-qmp,mode=control"];
@@ -24,14 +22,17 @@ const OVMF_FILES = [
   ...["/usr", "/usr/local", "/opt/homebrew"].map((prefix) => `${prefix}/share/qemu/edk2-x86_64-code.fd`),
 ];
 
-/** What to boot. */
-export interface Payload {
-  /** The kernel's command line. */
-  words: string;
-  /** An ELF file that takes the place of the package's kernel. */
-  kernel?: Buffer;
-  scratch: Scratch;
-}
+const WITHOUT_ISO: DeadEnd[] = [
+  [/BdsDxe: |UEFI Interactive Shell/, "UEFI firmware cannot boot the bare kernel; use --uefi, or add --iso"],
+  [/No bootable device/, "the firmware did not start the kernel; leave out -bios, or add --iso"],
+];
+const WITH_ISO: DeadEnd[] = [
+  [/No bootable (?:device|option)|UEFI Interactive Shell/, "the firmware could not boot the ISO from the CD drive"],
+  [
+    /grub(?: rescue)?> |Press any key to continue/,
+    "GRUB could not load the kernel; the machine may need more memory (-m)",
+  ],
+];
 
 /** What a caller adds to the user's arguments. */
 export interface QemuExtras {
@@ -64,7 +65,7 @@ function bootArguments(options: MachineOptions, { words, kernel, scratch }: Payl
     return [...firmware, "-kernel", kernel ? scratch.file("tspci.elf", kernel) : KERNEL, "-append", words];
   }
   const image = words || kernel ? scratch.file("tspci.iso", makeImage("iso", words, kernel)) : ISO;
-  return [...(options.uefi ? uefiArguments() : []), "-cdrom", image, "-boot", "order=d"];
+  return [...(options.uefi ? uefiArguments() : []), "-cdrom", image, ...FROM_CD];
 }
 
 /** QEMU keeps only its last `-append`, so the user's are taken out, to be joined with our words. */
@@ -76,6 +77,16 @@ function takeAppended(args: string[]): { appended: string[]; others: string[] } 
     else others.push(args[i]);
   }
   return { appended, others };
+}
+
+/** The likeliest reason why the kernel does not start. */
+function suspectIn(args: string[]): string {
+  const memory = args[args.findLastIndex((argument) => /^--?m$/.test(argument)) + 1];
+  if (args.includes("-m") && /^(size=)?[1-7]M?$/i.test(memory)) return `-m ${memory} is in MiB, and too little`;
+  if (args.includes("-S")) return "-S keeps the machine paused until a monitor or a debugger lets it run";
+  const firmware = args.find((argument) => /^--?(?:bios|pflash|kernel)$|\bif=pflash/.test(argument));
+  if (firmware) return `see whether ${firmware} names something that can boot it`;
+  return "a large machine or a slow host needs a longer --timeout";
 }
 
 export function qemuInvocation(options: MachineOptions, payload: Payload, extras: QemuExtras): Invocation {
@@ -93,5 +104,9 @@ export function qemuInvocation(options: MachineOptions, payload: Payload, extras
       ...others,
     ],
     stdio: [wantsInput ? "inherit" : "ignore", "pipe", "pipe", "pipe", extras.qmp ? "pipe" : "ignore"],
+    name: "QEMU",
+    whenMissing: "install QEMU (Debian: qemu-system-x86), or name its binary with --qemu",
+    whenSilent: suspectIn(others),
+    deadEnds: options.iso || options.uefi ? WITH_ISO : WITHOUT_ISO,
   };
 }

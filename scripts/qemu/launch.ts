@@ -3,16 +3,15 @@
 import { badInput } from "../host/failure.ts";
 import { commandLine, type KernelOptions, type MachineOptions, type OutputOptions } from "../protocol/options.ts";
 import { type QemuExtras, qemuInvocation } from "./arguments.ts";
-import { RunningMachine } from "./machine.ts";
+import { RunningMachine, type Supervision } from "./machine.ts";
 import { Scratch } from "./process.ts";
+import { vmmInvocation } from "./vmm.ts";
 
-export type LaunchOptions = KernelOptions & OutputOptions & MachineOptions;
+export type LaunchOptions = KernelOptions & OutputOptions & MachineOptions & Pick<Supervision, "showsProgress">;
 
-export interface Extras extends QemuExtras {
+export interface Extras extends QemuExtras, Pick<Supervision, "lifetime"> {
   /** Options for the kernel, besides those that the user's options stand for. */
   words?: string[];
-  /** In seconds: when to end the machine. Without one it runs until it is stopped. */
-  lifetime?: number;
 }
 
 function checked(options: LaunchOptions): LaunchOptions {
@@ -37,8 +36,10 @@ export async function launch(given: LaunchOptions, extras: Extras = {}): Promise
   options.signal?.throwIfAborted();
   const scratch = new Scratch();
   try {
-    const invocation = qemuInvocation(options, { words, kernel, scratch }, extras);
-    return new RunningMachine(invocation, scratch, extras.lifetime, options.signal);
+    const payload = { words, kernel, scratch };
+    const invocation =
+      options.vmm === undefined ? qemuInvocation(options, payload, extras) : vmmInvocation(options, payload);
+    return new RunningMachine(invocation, scratch, { ...options, lifetime: extras.lifetime });
   } catch (error) {
     scratch.remove();
     throw error;

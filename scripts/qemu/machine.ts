@@ -3,13 +3,20 @@
 import type { ChildProcess } from "node:child_process";
 import { Duplex, type Readable, type Writable } from "node:stream";
 import { Status, TspciError } from "../host/failure.ts";
-import { QMP_FD, SERIAL_FD } from "./arguments.ts";
-import { type Invocation, type Scratch, signalGroup, spawnGuarded } from "./process.ts";
+import { type Invocation, QMP_FD, type Scratch, SERIAL_FD, signalGroup, spawnGuarded } from "./process.ts";
 import { Witness } from "./witness.ts";
 
 /** How long the hypervisor may take to obey a request to exit. */
 const GRACE_MS = 1000;
 const LONGEST_TIMER_MS = 2 ** 31 - 1;
+
+export interface Supervision {
+  /** In seconds: when to end the machine. Without one it runs until it is stopped. */
+  lifetime?: number;
+  signal?: AbortSignal;
+  /** On standard error, which is a terminal: until the end, or without a lifetime until the kernel begins. */
+  showsProgress?: boolean;
+}
 
 /** A stream that holds its data until it is read, and that never fails: `ended` says why it closed. */
 function channel(source: Readable, sink: Writable): Duplex {
@@ -22,7 +29,7 @@ function channel(source: Readable, sink: Writable): Duplex {
 export class RunningMachine {
   /** The kernel's serial port. Firmware may write to it first. */
   readonly serial: Duplex;
-  /** Raw QMP, from its greeting on, where it was asked for. */
+  /** Raw QMP, from its greeting on, where it was asked for and the hypervisor is our own QEMU. */
   readonly qmp: Duplex | undefined;
   /**
    * Resolves once the process and its files are gone, and never rejects. The value is for whoever still waited for
@@ -30,38 +37,42 @@ export class RunningMachine {
    */
   readonly ended: Promise<TspciError>;
 
+  private readonly invocation: Invocation;
   private readonly child: ChildProcess;
+  private readonly witness = new Witness((cause) => void this.stop(cause));
   private readonly timers: NodeJS.Timeout[] = [];
   private cause: string | undefined;
 
-  constructor(invocation: Invocation, scratch: Scratch, lifetime: number | undefined, signal?: AbortSignal) {
+  constructor(invocation: Invocation, scratch: Scratch, { lifetime, signal, showsProgress }: Supervision) {
+    const { witness } = this;
     const limit = lifetime === undefined ? 0 : Math.min(lifetime * 1000, LONGEST_TIMER_MS);
     const child = spawnGuarded(invocation, scratch, limit && (limit + 2 * GRACE_MS) / 1000);
-    const [serial, qmp] = [SERIAL_FD, QMP_FD].map((fd) => child.stdio[fd] as Duplex | null);
-    const witness = new Witness(serial as Duplex, [child.stdout, child.stderr], (cause) => void this.stop(cause));
+    this.invocation = invocation;
     this.child = child;
-    this.serial = channel(serial as Duplex, serial as Duplex);
+
+    const [input, output, errors] = child.stdio as unknown as [Writable, Readable, Readable];
+    const [serial, qmp] = [SERIAL_FD, QMP_FD].map((fd) => child.stdio[fd] as Duplex | undefined);
+    witness.watchSerial(serial ?? output, invocation.deadEnds, () => limit || witness.endProgress());
+    witness.watchErrors(errors);
+    if (serial) witness.watchOutput(output);
+    if (showsProgress) witness.showProgress();
+    this.serial = channel(serial ?? output, serial ?? input);
     this.qmp = qmp ? channel(qmp, qmp) : undefined;
 
     const abort = (): void => void this.stop("the run was aborted");
     signal?.addEventListener("abort", abort);
-    if (limit) {
-      const expire = (): void => void this.stop(`timed out: no report within ${lifetime} s; --timeout allows more`);
-      this.timers.push(setTimeout(expire, limit));
-    }
-    child.on("error", (error: NodeJS.ErrnoException) => {
-      const advice = "install QEMU (Debian: qemu-system-x86), or name its binary with --qemu";
-      const { program } = invocation;
-      this.cause =
-        error.code === "ENOENT" ? `${program} was not found; ${advice}` : `cannot run ${program}: ${error.message}`;
-    });
+    if (limit) this.timers.push(setTimeout(() => this.timeOut(lifetime), limit));
+    child.on("error", (error) => this.failToStart(error));
     this.ended = new Promise((resolve) => {
       child.on("close", (code, killedBy) => {
         for (const timer of this.timers) clearTimeout(timer);
+        witness.endProgress();
         signal?.removeEventListener("abort", abort);
         scratch.remove();
-        this.cause ??= `QEMU ended (${killedBy ?? `exit code ${code}`}) before the kernel did`;
-        resolve(new TspciError(Status.Panic, this.cause + witness.lastSerialOutput, witness.lastRemarks));
+        this.cause ??= this.causeOfExit(code, killedBy);
+        resolve(
+          new TspciError(Status.Panic, this.cause + witness.lastSerialOutput, witness.lastRemarks(invocation.name)),
+        );
       });
     });
   }
@@ -71,8 +82,35 @@ export class RunningMachine {
     if (this.cause === undefined) {
       this.cause = cause;
       signalGroup(this.child, "SIGTERM");
-      this.timers.push(setTimeout(() => signalGroup(this.child, "SIGKILL"), GRACE_MS));
+      this.timers.push(setTimeout(() => this.kill(), GRACE_MS));
     }
     return this.ended;
+  }
+
+  /** Stops a machine that has had its time, and says how far it came. */
+  timeOut(seconds: number | undefined): Promise<TspciError> {
+    if (this.witness.hasKernelBegun)
+      return this.stop(`timed out: no report within ${seconds} s; --timeout allows more`);
+    return this.stop(`timed out: the kernel has not started within ${seconds} s; ${this.invocation.whenSilent}`);
+  }
+
+  /** A process that has left the group may still hold the channels open. */
+  private kill(): void {
+    signalGroup(this.child, "SIGKILL");
+    for (const stream of this.child.stdio) stream?.destroy();
+  }
+
+  private failToStart(error: NodeJS.ErrnoException): void {
+    const { program, whenMissing } = this.invocation;
+    const isMissing = error.code === "ENOENT";
+    this.cause = isMissing ? `${program} was not found; ${whenMissing}` : `cannot run ${program}: ${error.message}`;
+  }
+
+  private causeOfExit(code: number | null, killedBy: string | null): string {
+    const { name, whenSilent } = this.invocation;
+    const exit = `${name} ended (${killedBy ?? `exit code ${code}`})`;
+    if (this.witness.hasKernelBegun) return `${exit} before the kernel did`;
+    if (code !== 0) return `${exit} before the kernel started`;
+    return `${exit} before the kernel started, as when a machine resets or has nothing to boot; ${whenSilent}`;
   }
 }

@@ -6,6 +6,10 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { reasonOf, Status, TspciError } from "../host/failure.ts";
 
+/** The descriptors that QEMU inherits. Its standard output will not do, since device models print there. */
+export const SERIAL_FD = 3;
+export const QMP_FD = 4;
+
 /**
  * A Node process that is killed or blocked can end nothing, so a second process stands guard. Its input closes
  * when we die, however we do. The arguments are the process group, the seconds it may live (0 for ever) and the folder.
@@ -38,10 +42,28 @@ export class Scratch {
   }
 }
 
+/** What to boot. */
+export interface Payload {
+  /** The kernel's command line. */
+  words: string;
+  /** An ELF file that takes the place of the package's kernel. */
+  kernel?: Buffer;
+  scratch: Scratch;
+}
+
+/** What firmware writes to the serial port when it will never start the kernel, and the cause in words. */
+export type DeadEnd = [sign: RegExp, cause: string];
+
 export interface Invocation {
   program: string;
   args: string[];
+  /** Without a pipe at SERIAL_FD, the serial port is on standard input and output. */
   stdio: StdioOptions;
+  /** For messages, as are the next two: the advice for a program that is not there, and for a kernel that never starts. */
+  name: string;
+  whenMissing: string;
+  whenSilent: string;
+  deadEnds: DeadEnd[];
 }
 
 /** The program leads a process group, so that what a wrapper script starts ends with it. */

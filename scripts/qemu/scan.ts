@@ -6,7 +6,7 @@ import { type Extras, type LaunchOptions, launch } from "./launch.ts";
 const DEFAULT_TIMEOUT = 60;
 /** QEMU's edu card takes 0.2 s for its DMA, and a machine may have hundreds. */
 const SELFTEST_TIMEOUT = 300;
-/** How long the hypervisor may take to exit by itself. A kernel that sees none halts, and the machine runs on. */
+/** How long our QEMU may take to exit by itself. A kernel that sees no hypervisor halts, and the machine runs on. */
 const EXIT_MS = 1000;
 /** More than the log's last line has. */
 const TAIL_BYTES = 64;
@@ -21,7 +21,7 @@ export async function scanInQemu(options: LaunchOptions, extras: Extras = {}): P
   machine.serial.on("data", (chunk: Buffer) => {
     chunks.push(chunk);
     tail = Buffer.concat([tail.subarray(-TAIL_BYTES), chunk]);
-    if (hasEnded(tail)) exit ??= setTimeout(() => machine.stop(), EXIT_MS);
+    if (hasEnded(tail)) exit ??= setTimeout(() => machine.stop(), options.vmm ? 0 : EXIT_MS);
   });
   const failure = await machine.ended;
   clearTimeout(exit);
