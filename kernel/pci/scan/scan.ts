@@ -4,7 +4,7 @@ import { RootBridge } from "../../firmware/namespace";
 import { hex } from "../../util/hex";
 import { FIRST_HOSTED_SEGMENT, knownSegments, reachOf } from "../config/access";
 import { addressOf, addressText, busOf, deviceOf, functionOf } from "../config/address";
-import { capturedFunctions } from "../config/capture";
+import { capturedFunctions, isAddressAssumed } from "../config/capture";
 import { ConfigSpace } from "../config/space";
 import { Severity, Topic } from "../model/findings";
 import { Bridge, HOST_BRIDGE, PciFunction } from "../model/function";
@@ -176,5 +176,9 @@ export function scan(mode: Scan, known: Machine | null = null): Machine {
   sizeAllBars(known === null ? machine.functions : takeOverSizes(machine.functions, known));
   scanHostedDomains(machine);
   addVirtualFunctions(machine);
+  if (isAddressAssumed(0)) {
+    const message = "The dump does not say where this function is, so it is shown at 00:00.0";
+    machine.report(Severity.Info, "address-assumed", 0, message);
+  }
   return machine;
 }
