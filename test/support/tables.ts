@@ -96,3 +96,12 @@ export function installMpTable(machine: SimulatedMachine, entries: Iterable<numb
   );
   return machine;
 }
+
+/** A 16550 on I/O ports, unless told otherwise. With `clock` or `baud` it has the length of revision 4. */
+export function spcr({ type = 0, space = 1, bits = 8, access = 1, address = 0, baudCode = 0, clock = 0, baud = 0 }) {
+  const body = Buffer.alloc(clock || baud ? 52 : 44);
+  body.set([type, 0, 0, 0, space, bits, 0, access, ...number(address, 8)]);
+  body[58 - 36] = baudCode;
+  if (clock || baud) body.set([...number(clock, 4), ...number(baud, 4)], 76 - 36);
+  return table("SPCR", body);
+}
