@@ -2,6 +2,7 @@
 
 import { readFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
+import { ROOT } from "../../scripts/host/paths.ts";
 import { makeImage } from "../../scripts/images/image.ts";
 import { replay } from "../../scripts/index.ts";
 import { uefiArguments } from "../../scripts/qemu/arguments.ts";
@@ -33,7 +34,7 @@ describe.each(["pvh", "bzimage"])("tspci.%s", (kind) => {
   test("runs a driver on microvm, which has no legacy devices, and powers it off", async () => {
     const options = "format=json scan=assign selftest irq=msi poweroff";
     const qemu = await startQemu([...NO_LEGACY, "-no-shutdown", "-kernel", built(kind), "-append", options]);
-    expect((await expectQemusDevices(qemu)).selftest?.checks.length).toBeGreaterThan(2);
+    expect((await expectQemusDevices(qemu)).selftest.length).toBeGreaterThan(2);
     await expectPowerOff(qemu);
   });
 
@@ -113,6 +114,13 @@ describe("tspci image", () => {
     const { qemu, text } = await boot([...QBOOT, ...words("-no-shutdown -device edu,addr=3")], "format=text", image);
     expect(text.match(/^\w\w:\w\w.*/gm)).toEqual(["00:03.0 00ff: 1234:11e8 (rev 10)"]);
     await expectPowerOff(qemu);
+  });
+
+  test("builds a driver in, which runs where the loader has moved the kernel", async () => {
+    const image = scratchFile("driver.bzimage");
+    expect(tspci(["image", "bzimage", "-o", image, "--json", "--driver", `${ROOT}/examples/e1000.ts`]).status).toBe(0);
+    const { report } = await bootToJson(words("-nic none -device e1000,mac=52:54:00:0a:0b:0c"), "", image);
+    expect(JSON.stringify(report.selftest)).toContain("52:54:00:0a:0b:0c");
   });
 
   test.each([
