@@ -10,7 +10,8 @@ export const capturedFunctions: Address[] = [];
 
 /**
  * Notes on each function lie in a second window that is laid out like ECAM, so they follow a function when its bus
- * is renumbered. Dword 0 holds the number of captured bytes. A BAR's dword is 1 if the dump gives its size.
+ * is renumbered. Dword 0 holds the number of captured bytes, and the next one is 1 if the dump gives no address.
+ * A BAR's dword is 1 if the dump gives its size.
  */
 const notesBySegment = new Map<u32, u64>();
 
@@ -36,6 +37,10 @@ function readNote(address: Address, offset: u32): u32 {
 
 export function capturedLength(address: Address): u32 {
   return isReplay() ? readNote(address, 0) : u32.MAX_VALUE;
+}
+
+export function isAddressAssumed(address: Address): bool {
+  return isReplay() && readNote(address, 4) === 1;
 }
 
 export function canProbe(address: Address, offset: u32): bool {
