@@ -17,10 +17,10 @@ enum Type {
   RetryMode = 0x18,
 }
 
-// biome-ignore format: the two interfaces have a type of three bits, so each takes four values
+// biome-ignore format: one row for each value of the top three bits
 const TYPE_FIELD = choice("type", 3, 7, [
-  "slave", "slave", "slave", "slave",
-  "host", "host", "host", "host",
+  "", "", "", "",
+  "", "", "", "",
   "switch", "", "", "",
   "", "", "", "",
   "interruptDiscovery", "revision", "unitIdClumping", "extendedConfig",
@@ -29,6 +29,8 @@ const TYPE_FIELD = choice("type", 3, 7, [
   "powerManagement",
 ]);
 const TYPE = new Register("type", 0x03, 8, RO, [TYPE_FIELD]);
+/** The two interfaces have a type of only three bits. */
+const INTERFACE_TYPE = new Register("type", 0x03, 8, RO, [choice("type", 5, 7, ["slave", "host"])]);
 
 const REVISION = new Register("revision", 0, 8, RO, [decimal("majorRevision", 5, 7), decimal("minorRevision", 0, 4)]);
 /** Revision 1.02 added the registers behind the revision's own. */
@@ -162,7 +164,7 @@ const RETRY_COUNTS = new Register("retries", 0x08, 32, RW_ANY, [decimal("link0",
 
 export function showHyperTransport(view: View): void {
   const type: Type = TYPE_FIELD.raw(view.read(TYPE));
-  view.show(TYPE);
+  view.show(view.applies(type >= Type.Switch) ? TYPE : INTERFACE_TYPE);
   if (view.applies(type < Type.Host)) showSlave(view);
   if (view.applies(type >= Type.Host && type < Type.Switch)) showHost(view);
   if (view.applies(type === Type.Switch)) view.show(SWITCH_PARTITION);
