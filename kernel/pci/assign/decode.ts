@@ -4,9 +4,9 @@ import { PciFunction } from "../model/function";
 import { Machine } from "../model/machine";
 import {
   BRIDGE_CONTROL,
+  bridgeControlOf,
   COMMAND,
   DECODE,
-  DISCARD_TIMER_STATUS,
   HeaderType,
   IO_SPACE,
   ISA_ENABLE,
@@ -70,8 +70,7 @@ function writeBridgeControl(func: PciFunction, forwardsVga: bool): void {
   let control = VGA_ENABLE.update(ISA_ENABLE.update(before, 0), u32(forwardsVga));
   if (isCardBus) control = PREFETCH_WINDOW_1.update(PREFETCH_WINDOW_0.update(control, 1), 0);
   else if (forwardsVga) control = VGA_16_BIT.update(control, 1);
-  if (control !== u32(before))
-    BRIDGE_CONTROL.write(func.config, 0, isCardBus ? control : DISCARD_TIMER_STATUS.update(control, 0));
+  bridgeControlOf(func.headerType).modifyFrom(before, func.config, 0, control ^ before, control);
 }
 
 /** From the leaves up: behind a closed bridge a change costs a hypervisor little. Bus mastering is left to drivers. */
