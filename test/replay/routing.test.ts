@@ -41,9 +41,7 @@ test("a bridge's own _PRT comes before the swizzle, and may lead to a second I/O
 });
 
 test("an unsupported opcode is named, and the next source is used", () => {
-  const dsdt = root(
-    "Name (HNDL, 0) Method (_PRT) { Unload (HNDL) Return (Package () {}) }",
-  );
+  const dsdt = root("Name (HNDL, 0) Method (_PRT) { Unload (HNDL) Return (Package () {}) }");
   const report = run(installAcpi(simulate([device("00:01.0", pin("A", 11))]), [madt(FIRST)], { dsdt }), "irq=ioapic");
   expect(report.functions[0].interrupt).toMatchObject({ gsi: 11, source: "line" });
   expect(report.findings).toMatchObject([{ code: "aml-failed", message: expect.stringContaining("0x5b2a (Unload)") }]);

@@ -5,6 +5,9 @@ import type { EcamWindow } from "../../scripts/replay/memory.ts";
 
 const TABLES = 0x20000;
 const MP_TABLE = 0x90000;
+const BOOT_INFORMATION = 0x9000;
+const HAS_MEMORY_MAP = 1 << 6;
+const MEMORY_MAP = 0x8000;
 
 export function number(value: number, size: number): number[] {
   return Array.from({ length: size }, (_, index) => Math.floor(value / 256 ** index) % 256);
@@ -104,4 +107,22 @@ export function spcr({ type = 0, space = 1, bits = 8, access = 1, address = 0, b
   body[58 - 36] = baudCode;
   if (clock || baud) body.set([...number(clock, 4), ...number(baud, 4)], 76 - 36);
   return table("SPCR", body);
+}
+
+export type MapEntry = [first: number, last: number, kind: "ram" | "reserved"];
+
+/** Adds a memory map to the Multiboot information, whose flags the machine writes only as it boots. */
+export function installMemoryMap(machine: SimulatedMachine, entries: MapEntry[]) {
+  const bytes = entries.flatMap(([first, last, kind]) => [
+    ...number(20, 4),
+    ...number(first, 8),
+    ...number(last - first + 1, 8),
+    ...number(kind === "ram" ? 1 : 2, 4),
+  ]);
+  const { memory } = machine;
+  memory.ram.set(bytes, MEMORY_MAP);
+  memory.ram.set([...number(bytes.length, 4), ...number(MEMORY_MAP, 4)], BOOT_INFORMATION + 44);
+  const read = memory.read.bind(memory);
+  memory.read = (address, size) => read(address, size) | (address === BOOT_INFORMATION ? HAS_MEMORY_MAP : 0);
+  return machine;
 }
