@@ -1,8 +1,9 @@
 // Tells config space from other bytes, where nothing else says which they are.
 
+export const HEADER_SIZE = 64;
 export const CONFIG_SIZE = 4096;
 /** What Linux gives: to other users than root, the same of a CardBus bridge, of PCI, and of PCI Express. */
-export const USUAL_SIZES: number[] = [64, 128, 256, CONFIG_SIZE];
+export const USUAL_SIZES: number[] = [HEADER_SIZE, 128, 256, CONFIG_SIZE];
 
 const [VENDOR, COMMAND, STATUS, BASE_CLASS, HEADER_TYPE, INTERRUPT_PIN] = [0x00, 0x04, 0x06, 0x0b, 0x0e, 0x3d];
 const [RESERVED_IN_COMMAND, RESERVED_IN_STATUS] = [0xf800, 0x0006];
@@ -14,7 +15,7 @@ const OTHER_CLASSES = [0x40, 0xff];
 /** True of a function that has gone, too, which reads as all ones. */
 export function looksLikeHeader(bytes: Buffer): boolean {
   if (bytes.length < 16) return false;
-  if (bytes.subarray(0, 64).every((byte) => byte === 0xff)) return true;
+  if (bytes.subarray(0, HEADER_SIZE).every((byte) => byte === 0xff)) return true;
   const type = bytes[HEADER_TYPE] & 0x7f;
   return (
     bytes.readUInt16LE(VENDOR) !== 0 &&

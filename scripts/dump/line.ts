@@ -18,10 +18,13 @@ export interface Line {
   indent: number;
 }
 
-export function plainLine(raw: string): Line {
+/** `prefix` is one that lines above have shown, besides the usual ones. */
+export function plainLine(raw: string, prefix?: RegExp): Line {
   const lower = raw.toLowerCase();
   const indent = LEAD.exec(lower)?.[0].length ?? 0;
-  const text = lower.slice(indent).replace(/\s+/g, " ");
+  const rest = lower.slice(indent);
+  if (prefix?.test(rest)) return plainLine(rest.replace(prefix, ""));
+  const text = rest.replace(/\s{2,}|[^\S ]/g, " ");
   let end = text.length;
   while (end > 0 && TRAILERS.includes(text[end - 1])) end--;
   return { text: text.slice(0, end), indent };
@@ -31,5 +34,6 @@ export function plainLine(raw: string): Line {
 export function patternOfPrefix(prefix: string): RegExp {
   const parts = prefix.trim().match(/\d+|[^\d\s]/g) ?? [];
   const pattern = (part: string): string => (/\d/.test(part) ? String.raw`\d+(?!\d)` : part.replace(/\W/, "\\$&"));
-  return new RegExp(String.raw`^\s*${parts.map(pattern).join(String.raw`\s*`)}`, "i");
+  const end = /\S\s+$/.test(prefix) ? String.raw`(?:\s|$)` : "";
+  return new RegExp(String.raw`^\s*${parts.map(pattern).join(String.raw`\s*`)}${end}`, "i");
 }

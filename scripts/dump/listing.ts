@@ -60,6 +60,12 @@ export class Listing {
     return this.radixes.some((radix) => this.offsetOf(label, radix) === this.length);
   }
 
+  /** A row with a wrong offset does too, as a fault, unless it begins another listing. */
+  goesOnWith(row: Row, followsRow: boolean): boolean {
+    if (row.shape !== this.first.shape) return false;
+    return row.label === undefined ? followsRow : this.isNext(row.label) || !beginsListing(row);
+  }
+
   add(row: Row, line: number): void {
     if (this.shortRowLine !== undefined) this.refuse(this.shortRowLine, DAMAGED);
     if (row.label !== undefined) this.moveTo(row.label, line);

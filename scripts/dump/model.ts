@@ -33,3 +33,8 @@ export interface Dump {
   /** The kernel's status, where the input is its serial log. */
   status?: number;
 }
+
+/** The only function of an input, which may not say where it is. */
+export function loneFunction(bytes: Uint8Array, address: number | undefined): DumpedFunction {
+  return { address: address ?? 0, isAddressAssumed: address === undefined, bytes };
+}

@@ -1,5 +1,6 @@
 // What the text around the rows says about the sizes of regions.
 
+import { addressesIn } from "./address.ts";
 import type { DumpedFunction, SizeNote } from "./model.ts";
 
 export interface Remarks extends Pick<DumpedFunction, "probes" | "notes"> {
@@ -34,10 +35,11 @@ function parseNote(text: string): SizeNote | undefined {
 /** Returns whether the line is one that lspci or tspci writes below a headline, or else what is wrong with it. */
 export function takeRemark(remarks: Remarks, text: string): boolean | string {
   if (LIKE_A_PROBE.test(text)) {
-    const [, offset, value] = (PROBE.exec(text) ?? []).map((digits) => Number.parseInt(digits, 16));
+    const match = PROBE.exec(text);
+    const offset = Number(`0x${match?.[1]}`);
     if (offset % 4 !== 0) return "this Probe line is damaged; it takes a register's offset and 8 hex digits";
     remarks.probes ??= new Map();
-    remarks.probes.set(offset, value);
+    remarks.probes.set(offset, Number(`0x${match?.[2]}`));
     return true;
   }
   if (text.startsWith("capabilities:")) {
@@ -57,11 +59,12 @@ export function resourceNote(index: number, isIo: boolean, start: bigint, end: b
   return index < BAR_COUNT ? { kind: isIo ? "io" : "memory", index, ...region } : { kind: "rom", ...region };
 }
 
-/** A line of the kernel's log that gives a size, with the function's address as it is written there. */
-export function loggedNote(text: string): [string, SizeNote] | undefined {
+/** A line of the kernel's log that gives a size, with the function's address. */
+export function loggedNote(text: string): [number, SizeNote] | undefined {
   const match = LOGGED_REGION.exec(text);
   if (!match) return undefined;
-  const [, address, register, bar, space, start, end] = match;
+  const [, place, register, bar, space, start, end] = match;
   const index = register ? (Number.parseInt(register, 16) - FIRST_BAR) >> 2 : Number(bar ?? BAR_COUNT);
-  return [address, resourceNote(index, space === "io", BigInt(`0x${start}`), BigInt(`0x${end}`))];
+  const note = resourceNote(index, space === "io", BigInt(`0x${start}`), BigInt(`0x${end}`));
+  return addressesIn(place).map((address): [number, SizeNote] => [address, note])[0];
 }

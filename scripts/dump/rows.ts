@@ -13,9 +13,15 @@ export interface Row {
   rest: string;
 }
 
-/** The shape of lspci's rows. */
-export const LSPCI_SHAPE = "1:short";
+export const LSPCI_SHAPE = "lspci";
+/** Digits without a break, as from `xxd -p`. */
+export const UNSPACED_SHAPE = "unspaced";
 
+const LSPCI_ROW = /^([\da-f]{2,3}):((?: [\da-f]{2}){16})$/;
+const UNSPACED_ROW = /^()((?:[\da-f]{2}){16,})$/;
+/** Spares most other lines the closer look. */
+const HAS_CELLS = /\b(?:0x)?[\da-f]{2,16}[ ,|=]+(?:0x)?[\da-f]{2,16}(?![\w:.])|\b(?:0x)?[\da-f]{8}$|\(reading /;
+const USUAL_ROW_SIZES = [16, 32];
 const SEPARATORS = /[\s,|]+/g;
 const CELL = /^(?:0x)?([\da-f]{2}|[\da-f]{4}|[0-7]{6}|[\da-f]{8}|[\da-f]{16})$/;
 const LABEL = /(?<![\w.])(?:0x)?([\da-f]{1,16})h?(:|\])?$/;
@@ -66,20 +72,22 @@ function longestRun(cells: string[]): [number, number] {
   return best;
 }
 
-/** A line of column numbers, such as `00 01 02 …`, `00 04 08 0c` or `0100 0302 …`. */
-export function isRuler({ label, bytes, cellSize }: Row): boolean {
-  if (label !== undefined && /[^0]/.test(label)) return false;
-  const counts = (step: number): boolean => bytes.every((byte, index) => byte === index * step);
-  return [1, 2, 4].some(counts) || reversedCells(bytes, cellSize).every((byte, index) => byte === index);
+/** An ASCII column may begin with what looks like a cell. Returns how many of the cells are real ones. */
+function countCells(cells: string[], cellSize: number, tokens: string[]): number {
+  const isFollowedByColumn = (count: number): boolean => {
+    const bytes = bytesOf(cells.slice(0, count));
+    return [bytes, reversedCells(bytes, cellSize)].map(asciiColumn).includes(tokens.slice(count).join(""));
+  };
+  const counts = USUAL_ROW_SIZES.map((size) => size / cellSize);
+  return counts.find((count) => count < cells.length && isFollowedByColumn(count)) ?? cells.length;
 }
 
-/** `text` is that of a `Line`. */
-export function parseRow(text: string): Row | undefined {
-  if (/^(?:[\da-f]{2}){16,}$/.test(text)) {
-    return { prefix: "", label: undefined, shape: "unspaced", cellSize: 1, bytes: Buffer.from(text, "hex"), rest: "" };
-  }
-  if (!/[\da-f]{2}[ ,|=]+(?:0x)?[\da-f]{2}|: (?:0x)?[\da-f]{8}$|\(reading /.test(text)) return undefined;
-  const tokens = SPELLINGS.reduce((line, [other, plain]) => line.replace(other, plain), text).split(SEPARATORS);
+function shapeOf(cellSize: number, label: RegExpExecArray | null): string {
+  if (!label) return `${cellSize}`;
+  return cellSize === 1 && /^[\da-f]{1,3}:$/.test(label[0]) ? LSPCI_SHAPE : `${cellSize}${label[2] ?? " "}`;
+}
+
+function rowIn(tokens: string[]): Row | undefined {
   const cells = tokens.map((token) => CELL.exec(token)?.[1] ?? "");
   let [start, end] = longestRun(cells);
   if (start === end) return undefined;
@@ -87,26 +95,43 @@ export function parseRow(text: string): Row | undefined {
 
   // An offset without a colon may be as wide as a cell. It then is the one cell too many.
   const before = LABEL.exec(tokens[start - 1] ?? "");
-  const hasCellTooMany = [16, 32].includes((end - start - 1) * cellSize);
+  const hasCellTooMany = USUAL_ROW_SIZES.includes((end - start - 1) * cellSize);
   if (hasCellTooMany && (!before || (!before[2] && cellSize > 1))) start++;
-  const label = LABEL.exec(tokens[start - 1] ?? "");
-  const prefix = tokens
-    .slice(0, start)
-    .join(" ")
-    .slice(0, label ? -label[0].length : undefined);
+  end = start + countCells(cells.slice(start, end), cellSize, tokens.slice(start));
 
-  // An ASCII column may begin with what looks like a cell.
-  for (const usualEnd of [16, 32].map((size) => start + size / cellSize).filter((usualEnd) => usualEnd < end)) {
-    const usual = bytesOf(cells.slice(start, usualEnd));
-    const columns = [usual, reversedCells(usual, cellSize)].map(asciiColumn);
-    if (columns.includes(tokens.slice(usualEnd).join(""))) end = usualEnd;
-  }
+  const label = LABEL.exec(tokens[start - 1] ?? "");
+  const lead = tokens.slice(0, start).join(" ");
+  const prefix = label ? lead.slice(0, -label[0].length) : lead;
   const bytes = bytesOf(cells.slice(start, end));
-  const isLoneCell = end - start === 1 && !(label?.[2] && end === tokens.length);
-  // Numbers after a word, as in `HeaderLog: …`, are that word's.
-  if (bytes.length < 4 || isLoneCell || (!label && /\w/.test(prefix))) return undefined;
-  const mark = label
-    ? `${label[2] ?? " "}${label[0].length <= 4 && cellSize === 1 && !/[xh]/.test(label[0]) ? "short" : ""}`
-    : "";
-  return { prefix, label: label?.[1], shape: `${cellSize}${mark}`, cellSize, bytes, rest: tokens.slice(end).join("") };
+  const isAmongWords = end - start === 1 && (end < tokens.length || (start > 0 && !label?.[2]));
+  // Numbers after a word, as in `HeaderLog: …`, are that word's. After an address they are that function's.
+  const isAfterWord = !label && /\w/.test(prefix) && !/\.[0-7]:$/.test(prefix);
+  if (bytes.length < 4 || isAmongWords || isAfterWord) return undefined;
+  const rest = tokens.slice(end).join("");
+  return { prefix, label: label?.[1], shape: shapeOf(cellSize, label), cellSize, bytes, rest };
+}
+
+/** A line of column numbers, such as `00 01 02 …`, `00 04 08 0c` or `0100 0302 …`. */
+export function isRuler({ label = "", bytes, cellSize }: Row): boolean {
+  if (/[^0]/.test(label)) return false;
+  const counts = (values: Buffer, step: number): boolean => values.every((byte, index) => byte === index * step);
+  return [1, 2, 4].some((step) => counts(bytes, step)) || (cellSize > 1 && counts(reversedCells(bytes, cellSize), 1));
+}
+
+/** `text` is that of a `Line`. */
+export function parseRow(text: string): Row | undefined {
+  const [, label, digits] = LSPCI_ROW.exec(text) ?? UNSPACED_ROW.exec(text) ?? [];
+  if (digits) {
+    const bytes = Buffer.from(digits.replaceAll(" ", ""), "hex");
+    return {
+      prefix: "",
+      label: label || undefined,
+      shape: label ? LSPCI_SHAPE : UNSPACED_SHAPE,
+      cellSize: 1,
+      bytes,
+      rest: "",
+    };
+  }
+  if (!HAS_CELLS.test(text)) return undefined;
+  return rowIn(SPELLINGS.reduce((line, [other, plain]) => line.replace(other, plain), text).split(SEPARATORS));
 }

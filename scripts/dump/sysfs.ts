@@ -5,8 +5,8 @@ import { basename, dirname, join } from "node:path";
 import { badInput } from "../host/failure.ts";
 import { readInput } from "../host/input.ts";
 import { addressInPath, addressText } from "./address.ts";
-import { CONFIG_SIZE, looksLikeHeader, USUAL_SIZES } from "./header.ts";
-import type { DumpedFunction, SizeNote } from "./model.ts";
+import { CONFIG_SIZE, HEADER_SIZE, looksLikeHeader, USUAL_SIZES } from "./header.ts";
+import { type DumpedFunction, loneFunction, type SizeNote } from "./model.ts";
 import { resourceNote } from "./remarks.ts";
 
 const RESOURCE = /^0x([\da-f]{1,16}) 0x([\da-f]{1,16}) 0x([\da-f]{1,16})$/i;
@@ -21,7 +21,7 @@ const ON_THE_WAY =
 
 /** Text has no four bytes of all zeros or all ones in a row, in UTF-16 either, and no header is without. */
 export function isRawConfig(bytes: Buffer): boolean {
-  const header = bytes.subarray(0, 64);
+  const header = bytes.subarray(0, HEADER_SIZE);
   const isBinary = [0, 0xff].some((byte) => header.includes(Buffer.alloc(4, byte)));
   return isBinary && (USUAL_SIZES.includes(bytes.length) || (bytes.length <= CONFIG_SIZE && looksLikeHeader(bytes)));
 }
@@ -50,8 +50,7 @@ async function notesIn(path: string, config: Buffer): Promise<SizeNote[] | undef
 
 export function rawFunction(bytes: Buffer, address: number | undefined): DumpedFunction {
   // A copy, since a replay writes to it.
-  const whole = Buffer.from(bytes.subarray(0, bytes.length & ~15));
-  return { address: address ?? 0, isAddressAssumed: address === undefined, bytes: whole };
+  return loneFunction(Buffer.from(bytes.subarray(0, bytes.length & ~15)), address);
 }
 
 /** The path gives the address, and a `resource` file beside a `config` file the sizes. */

@@ -22,9 +22,12 @@ export interface Title extends Place, Remarks {
 }
 
 const HEADLINE = new RegExp(String.raw`^(\W*|slot: |device: )(${LSPCI_PLACE})(?: |$)`);
+/** With -vmm or -vm, lspci writes a record whose lines are not indented. */
+const RECORD = /^(?:slot|device): $/;
+const ANY_ADDRESS = /\b[\da-f]{2}:[01][\da-f]\.[0-7]\b/;
 /** After a logger's prefix, the class and its colon tell a headline from a sentence. */
 const PREFIXED_HEADLINE = new RegExp(
-  String.raw`^(.{1,80}?[^\w.:/]|.{0,80}?[g-z.].{0,40}?:)(${LSPCI_PLACE}) [^:]{4,60}: .`,
+  String.raw`^(.{1,80}?[^\w.:/]|.{0,80}?[g-z.].{0,40}?:)(${LSPCI_PLACE}) (?=[^:]{4,60}: .)`,
 );
 /** WinDbg's `!pci` names a bus, and then the functions on it. */
 const WINDBG_BUS = /^pci (?:segment [\da-f]+ )?bus [\da-f]+$/;
@@ -37,79 +40,103 @@ const PROMPT =
 const NAMES_CONFIG_SPACE =
   /\b(?:config(?:uration)?|cfg)[ _-]?(?:space|reg|dump|header|:|$)|\/config\b|\b(?:hex)?dump\b/;
 const NAMES_OTHER_BYTES = /\b(?:resource\d?|rom|eeprom|vpd|bar ?\d|mmio|mapped)\b/;
+/** The line with which acpidump begins a table. */
+const ACPI_TABLE = /^[\w! ]{4} ?@ 0x[\da-f]+$/;
 /** Linux begins a message with a driver and its device, whatever the message is about. */
 const KERNEL_MESSAGE = /^\S+ [\da-f]{4,8}:[\da-f:.]{7}: /;
 const CAPTION_REACH = 2;
 
+/** What a line is to the rows that may follow. */
+type Meaning = { kind: Kind; place: Place; hasPrefix?: boolean } | "new topic" | "doubt" | "nothing";
+
+function titled(kind: Kind, address: number): Meaning {
+  return { kind, place: { address, steps: [] } };
+}
+
+/** For a line that may mention addresses anywhere, or none. */
+function meaningOfSentence(text: string, title: Title | undefined): Meaning {
+  const isPrompt = PROMPT.test(text);
+  const inMessage = KERNEL_MESSAGE.test(text) ? addressesIn(text.replace(KERNEL_MESSAGE, "")) : [];
+  const named = inMessage.length > 0 ? inMessage : addressesIn(text);
+  if (named.length === 1 && OTHER_HEADLINE.test(text)) return titled("headline", named[0]);
+  if (named.length === 1 && !NAMES_OTHER_BYTES.test(text)) {
+    const isLabel = text.split(" ").length <= 4 && !title?.inCapabilities;
+    const introduces = !KERNEL_MESSAGE.test(text) && (text.endsWith(":") || isLabel);
+    const isOwn = named[0] === title?.address && title.kind === "headline";
+    if (isPrompt || (!isOwn && (introduces || NAMES_CONFIG_SPACE.test(text)))) return titled("caption", named[0]);
+  }
+  if (isPrompt || text.startsWith("@@ ") || ACPI_TABLE.test(text)) return "new topic";
+  return named.some((address) => address !== title?.address) ? "doubt" : "nothing";
+}
+
 export class Titles {
   /** The last one, while the text is still about its function. */
   current: Title | undefined;
-  /** What stands before the lines of the current headline. */
+  /** What stands before the last headline, and so before the lines below it. */
   prefix: RegExp | undefined;
+  /** The last line announces a listing that is not config space. */
+  namesOtherBytes: boolean = false;
   private windbgBus: string | undefined;
 
   /** Returns whether the line begins something new, so that no listing goes on after it. */
   take({ text, indent }: Line, line: number, isAfterRows: boolean): boolean {
-    const begin = (kind: Kind, { address, steps }: Place): true => {
-      const last = this.current;
-      const isInList = last?.kind === "headline" && !last.hasRows && last.address < address;
-      this.current = { address, steps, kind, line, indent, distance: 0, isInList, hasRows: false };
-      return true;
-    };
-    const at = (address: number): Place => ({ address, steps: [] });
-
-    const headline = HEADLINE.exec(text);
-    if (headline) return begin(/\w/.test(headline[1]) ? "heading" : "headline", lspciPlace(headline[2]));
     const title = this.current;
-    if (
-      title &&
-      title.kind !== "caption" &&
-      indent > title.indent &&
-      !isAfterRows &&
-      !title.hasRows &&
-      !this.isHeading(text)
-    )
-      return false;
+    const waiting = isAfterRows || title?.hasRows ? undefined : title;
+    const isDetail = waiting !== undefined && waiting.kind !== "caption" && indent > waiting.indent;
+    // Capabilities name other functions, such as the ends of a link.
+    const isOwn = isDetail && waiting.inCapabilities && !PROMPT.test(text);
+    const meaning =
+      this.headlineIn(text) ?? (isOwn ? "nothing" : (this.headingIn(text) ?? meaningOfSentence(text, waiting)));
 
-    const prefixed = PREFIXED_HEADLINE.exec(text);
-    if (prefixed && !KERNEL_MESSAGE.test(text)) {
-      this.prefix = patternOfPrefix(prefixed[1]);
-      return begin("headline", lspciPlace(prefixed[2]));
+    if (typeof meaning === "object") {
+      const { kind, place, hasPrefix } = meaning;
+      const isInList = waiting?.kind === "headline" && waiting.address < place.address;
+      this.current = {
+        address: place.address,
+        steps: place.steps,
+        kind,
+        line,
+        indent: hasPrefix ? 0 : indent,
+        distance: 0,
+        isInList,
+        hasRows: false,
+      };
+      this.namesOtherBytes = false;
+      return true;
     }
-    if (WINDBG_BUS.test(text)) this.windbgBus = text;
-    const windbg = WINDBG_FUNCTION.exec(text);
-    const spelled = spelledAddress(windbg ? `${this.windbgBus} dev 0x${windbg[1]} fn ${windbg[2]}` : text);
-    if (typeof spelled === "number") return begin(windbg ? "headline" : "heading", at(spelled));
-
-    const isPrompt = PROMPT.test(text);
-    const inMessage = addressesIn(text.replace(KERNEL_MESSAGE, ""));
-    const named = inMessage.length > 0 ? inMessage : addressesIn(text);
-    if (named.length === 1 && OTHER_HEADLINE.test(text)) return begin("headline", at(named[0]));
-    if (named.length === 1 && !NAMES_OTHER_BYTES.test(text)) {
-      const introduces = !KERNEL_MESSAGE.test(text) && (text.endsWith(":") || text.split(" ").length <= 4);
-      const isOwn = named[0] === title?.address && title.kind === "headline" && !title.hasRows && !isPrompt;
-      if (!isOwn && (isPrompt || introduces || NAMES_CONFIG_SPACE.test(text))) return begin("caption", at(named[0]));
-    }
-    const endsTopic = isPrompt || windbg !== null || spelled === null || text.startsWith("@@ ");
-    const castsDoubt = named.some((address) => address !== title?.address) && !title?.inCapabilities;
-    if (endsTopic || castsDoubt) this.current = undefined;
-    else if (title) title.distance++;
-    return endsTopic;
+    const announces = meaning === "new topic" || (text.endsWith(":") && !isDetail);
+    this.namesOtherBytes = ACPI_TABLE.test(text) || (announces && NAMES_OTHER_BYTES.test(text) && !/config/.test(text));
+    if (meaning !== "nothing") this.current = undefined;
+    else if (title && !isDetail) title.distance++;
+    return meaning === "new topic";
   }
 
   /** The title of a listing that begins here, if there is one. */
   ownerOf(isLspci: boolean): Title | undefined {
     const title = this.current;
     if (!title || title.hasRows) return undefined;
-    if (title.kind === "caption") return title.distance <= CAPTION_REACH ? title : undefined;
-    // Mail wraps lspci's long lines, so text may come between a headline and its rows.
-    const isNear = title.kind === "heading" || title.distance === 0 || (isLspci && !title.isInList);
+    const { kind, distance, isInList } = title;
+    if (kind !== "headline") return kind === "heading" || distance <= CAPTION_REACH ? title : undefined;
+    // Mail wraps lspci's long lines, so text may come between a headline and its own rows.
+    const isNear = isLspci ? distance === 0 || !isInList : distance === 0 && !isInList;
     return isNear ? title : undefined;
   }
 
-  private isHeading(text: string): boolean {
-    return (
-      spelledAddress(text) !== undefined || OTHER_HEADLINE.test(text) || /config(?:uration)? space\b.*:$/.test(text)
-    );
+  private headlineIn(text: string): Meaning | undefined {
+    const match = HEADLINE.exec(text) ?? (KERNEL_MESSAGE.test(text) ? null : PREFIXED_HEADLINE.exec(text));
+    if (!match || ANY_ADDRESS.test(text.slice(match[0].length))) return undefined;
+    const [, prefix, place] = match;
+    const isRecord = RECORD.test(prefix);
+    const hasPrefix = prefix !== "" && !isRecord;
+    if (hasPrefix) this.prefix = patternOfPrefix(prefix);
+    return { kind: isRecord ? "heading" : "headline", place: lspciPlace(place), hasPrefix };
+  }
+
+  private headingIn(text: string): Meaning | undefined {
+    if (WINDBG_BUS.test(text)) this.windbgBus = text;
+    const windbg = WINDBG_FUNCTION.exec(text);
+    const address = spelledAddress(windbg ? `${this.windbgBus} dev 0x${windbg[1]} fn ${windbg[2]}` : text);
+    if (typeof address === "number") return titled(windbg ? "headline" : "heading", address);
+    return windbg || address === null ? "new topic" : undefined;
   }
 }

@@ -61,6 +61,30 @@ test("a patch gives what it leaves", () => {
   expect(read(patch.join("\n"))).toEqual({ "00:1f.2": disk });
 });
 
+test("lspci -vv keeps its rows and sizes behind a prefix, and when mail has wrapped it", () => {
+  const details = [
+    "(rev 02) (prog-if 01 [AHCI 1.0])",
+    "\tRegion 0: Memory at fe000000 (32-bit, non-prefetchable) [size=4K]",
+    "\tCapabilities: [100] Root Complex Link",
+    "\t\tLink0: Dev: 00:1c.0",
+    "\t\tHeaderLog:",
+    "4a000001 01000004 00000000 00000000",
+  ];
+  const section = (address: string) => `${address} SATA controller: Intel\n${details.join("\n")}\n${lspciRows(DISK)}\n`;
+  for (const prefix of ["", "# ", "Jan  5 10:11:12 pc sh[95]: ", "<bob> "]) {
+    const text = (section("00:01.0") + section("00:02.0")).replace(/^/gm, prefix);
+    expect(read(text)).toEqual({ "00:01.0": disk, "00:02.0": disk });
+    expect(parseDump(Buffer.from(text), "the dump").functions[1].notes).toMatchObject([{ size: 4096n }]);
+  }
+});
+
+test("ACPI's tables are no config space, though one may look like it", () => {
+  const table = Buffer.concat([Buffer.from("FACS@")], 64);
+  const text = `FACS @ 0x000000007FFE0000\n${rows(table, 1, (row) => `    ${hex(row.at, 4)}: ${row.cells.join(" ")}  ${row.ascii}`)}\n`;
+  expect(() => read(text)).toThrow("after --acpi");
+  expect(read(text + headed("00:1f.2", DISK))).toEqual({ "00:1f.2": disk });
+});
+
 describe("a kernel log", () => {
   const memory = Buffer.from("firmware says: something went wrong at this very place, so stop.");
   const log = [
@@ -103,6 +127,7 @@ describe("rows never go to another function", () => {
 
   test.each([
     ["a command", `$ lspci\n${LIST}$ xxd config\n${tool("xxd", DISK)}`],
+    ["a list", `${LIST}${tool("xxd", DISK)}`],
     ["a sentence", `${LIST}And the registers of my disk\n${lspciRows(DISK)}`],
     ["a message about something else", `[ 1.0] pci 0000:00:1e.0: PME# supported\n${tool("xxd", DISK)}`],
   ])("after %s, lone rows have no address", (_name, text) => {
@@ -110,6 +135,8 @@ describe("rows never go to another function", () => {
   });
 
   test("a caption counts for more than a list above it", () => {
+    const indented = `$ xxd /sys/bus/pci/devices/0000:03:00.0/config\n${tool("xxd", DISK)}`.replace(/^/gm, "    ");
+    expect(read(`00:1e.0 works, unlike the disk.\n${indented}`)).toEqual({ "03:00.0": disk });
     expect(read(`${LIST}Here is 03:00.0:\n${lspciRows(DISK)}`)).toEqual({ "03:00.0": disk });
   });
 
