@@ -7,6 +7,8 @@ const HEADING = /^\s*(\S{4}|RSD PTR) {1,2}@ (?:0x)?[0-9a-f]+\s*$/i;
 /** Two spaces part the bytes from the column of characters, which may look like bytes too. */
 const ROW = /^\s*([0-9a-f]{4,8}):((?: [0-9a-f]{2}(?!\S)){1,16})/i;
 const LONGEST_LINE = 200;
+const LF = 0x0a;
+const CR = 0x0d;
 
 class Listing {
   readonly signature: string;
@@ -40,10 +42,10 @@ class Listing {
 function* linesOf(text: Buffer): Generator<string> {
   for (let start = 0; start < text.length; ) {
     let end = start;
-    while (end < text.length && text[end] !== 0x0a) end++;
+    while (end < text.length && text[end] !== LF && text[end] !== CR) end++;
     // No heading or row is shorter than this, and a file may hold millions of empty lines.
     yield end - start < 8 ? "" : text.toString("latin1", start, Math.min(end, start + LONGEST_LINE));
-    start = end + 1;
+    start = end + (text[end] === CR && text[end + 1] === LF ? 2 : 1);
   }
 }
 
@@ -57,7 +59,7 @@ export function* tablesInAcpidump(text: Buffer, name: string): Generator<Buffer 
     const row = ROW.exec(line);
     const heading = row ? null : HEADING.exec(line);
     if (heading) {
-      yield listing?.table(name);
+      if (listing) yield listing.table(name);
       listing = new Listing(heading[1], number);
     } else if (row && listing && !listing.add(Number.parseInt(row[1], 16), row[2]) && isNeeded(listing.signature)) {
       throw badInput(
@@ -65,5 +67,5 @@ export function* tablesInAcpidump(text: Buffer, name: string): Generator<Buffer 
       );
     }
   }
-  yield listing?.table(name);
+  if (listing) yield listing.table(name);
 }

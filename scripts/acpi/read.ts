@@ -32,11 +32,10 @@ class Collection {
 
   add(found: Iterable<Buffer | undefined>): void {
     for (const table of found) {
-      if (!table) continue;
       if (++this.count > MAX_TABLES)
         throw badInput(`${this.name} holds more than ${MAX_TABLES} tables, which is the limit`);
       // acpidump prints a table once for each list that has it.
-      if (this.tables.some((known) => known.equals(table))) continue;
+      if (!table || this.tables.some((known) => known.equals(table))) continue;
       this.bytes += table.length;
       if (this.bytes > MAX_BYTES) throw badInput(`${this.name} holds more than 15 MiB of tables, which is the limit`);
       this.tables.push(table);

@@ -143,6 +143,7 @@ describe("tables", () => {
 
 test.each<[string, string | Uint8Array]>([
   ["text", text],
+  ["text with CR", text.replaceAll("\n", "\r")],
   ["gzipped text", gzipSync(text)],
   ["UTF-16 with CRLF", Buffer.from(`\ufeff${text.replaceAll("\n", "\r\n")}`, "utf16le")],
   ["text among other words, twice", `$ sudo acpidump\nFirmware Warning (ACPI): odd\n${text}${text}\nThanks!\n`],
