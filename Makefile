@@ -66,6 +66,9 @@ $(PACKAGES): package-lock.json
 build/tools/build.js: $(wildcard scripts/build/*.ts) scripts/host/failure.ts scripts/host/paths.ts $(PACKAGES)
 	$(BUNDLE) scripts/build/main.ts --outfile=$@
 
+build/tools/visitors.js: scripts/build/visitors.ts $(PACKAGES)
+	$(BUNDLE) $< --packages=external --outfile=$@
+
 build/tools/bench.js: $(SCRIPT_SOURCES) $(PACKAGES)
 	$(BUNDLE) scripts/bench/main.ts --packages=external --outfile=$@
 
@@ -91,8 +94,8 @@ build/names.source: always | system-packages
 build/names.bin: build/names.source build/tools/build.js
 	$(STEP) names $@ $(PCI_IDS)
 
-build/compiled.wasm: $(KERNEL_SOURCES) asconfig.json $(PACKAGES)
-	$(BIN)/asc kernel/main.ts --outFile $@
+build/compiled.wasm: $(KERNEL_SOURCES) asconfig.json build/tools/visitors.js
+	$(BIN)/asc kernel/main.ts --transform ./build/tools/visitors.js --outFile $@
 
 build/tspci.wasm: build/compiled.wasm build/tools/build.js
 	$(STEP) preinitialize $@ $<

@@ -68,12 +68,20 @@ void wasm_rt_allocate_memory(wasm_rt_memory_t *memory, uint64_t pages, uint64_t 
   *memory = (wasm_rt_memory_t){first_memory, pages, pages * WASM_PAGE};
 }
 
+static void leave_first_memory(wasm_rt_memory_t *memory) {
+  if (memory->data != first_memory) return;
+  growth_failed = memory->size > heap_end - heap_start;
+  if (growth_failed) wasm_rt_trap(WASM_RT_TRAP_UNREACHABLE);
+  memory->data = memcpy((void *)heap_start, first_memory, memory->size);
+}
+
 uint64_t wasm_rt_grow_memory(wasm_rt_memory_t *memory, uint64_t pages) {
   uint64_t size = memory->size + pages * WASM_PAGE;
-  growth_failed = size > sizeof first_memory && size > heap_end - heap_start;
+  bool is_in_heap = size > sizeof first_memory || memory->data != first_memory;
+  growth_failed = is_in_heap && size > heap_end - heap_start;
   if (growth_failed) return UINT64_MAX;
-  if (size > sizeof first_memory) {
-    if (memory->data == first_memory) memory->data = memcpy((void *)heap_start, first_memory, memory->size);
+  if (is_in_heap) {
+    leave_first_memory(memory);
     memset(memory->data + memory->size, 0, size - memory->size); /* UEFI leaves RAM dirty. */
   }
   memory->pages += pages;
@@ -96,7 +104,10 @@ uint64_t IMPORT(boot, builtInOptions) { return (uintptr_t)built_in_options; }
 uint64_t IMPORT(boot, nameTable) { return name_table_end - name_table ? (uintptr_t)name_table : 0; }
 uint64_t IMPORT(boot, dmaPoolBase) { return dma_pool; }
 uint32_t IMPORT(boot, dmaPoolSize) { return DMA_POOL_SIZE; }
-uint64_t IMPORT(boot, linearMemoryBase) { return (uintptr_t)module.w2c_memory.data; }
+uint64_t IMPORT(boot, linearMemoryBase) {
+  leave_first_memory(&module.w2c_memory);
+  return (uintptr_t)module.w2c_memory.data;
+}
 
 static void run_module(void) {
   wasm_rt_call_stack_depth = 0;

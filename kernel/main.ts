@@ -1,12 +1,14 @@
 import { beginLog, endLog, Status } from "./hw/log";
+import { announceParcel, openParcel } from "./hw/parcel";
 import { assign } from "./pci/assign/assign";
 import { AddressRanges } from "./pci/assign/ranges";
 import { openConfigSpace } from "./pci/scan/acpi";
 import { Scan, scan } from "./pci/scan/scan";
 import { pageOnScreen } from "./report/pager";
-import { Options, readOptions } from "./run/options";
+import { Options, readOptions, ShellMode } from "./run/options";
 import { followConsole, takeOver } from "./run/platform";
 import { Run } from "./run/run";
+import { runShell } from "./shell/shell";
 
 export { declareFunction, declareSegment } from "./pci/config/capture";
 export { aborted, panic } from "./report/panic";
@@ -32,7 +34,14 @@ export function main(): void {
   const options = readOptions();
   const notices = takeOver(options);
   const run = start(options);
+  if (options.shell !== ShellMode.None && run.report !== null) {
+    runShell(run);
+    endLog(Status.Done);
+    return;
+  }
+  if (options.sharedRam) openParcel();
   run.writeToLog();
+  if (options.sharedRam) announceParcel();
   endLog(run.status);
   pageOnScreen(notices.above(run), run.machine);
 }

@@ -5,8 +5,9 @@ import { type Change, compareReports } from "./diff/compare.ts";
 import { loadReport } from "./diff/snapshot.ts";
 import { readDump } from "./dump/read.ts";
 import { badInput } from "./host/failure.ts";
+import type { Machine } from "./live/machine.ts";
 import { checked } from "./protocol/api-options.ts";
-import { type Outcome, reportOf } from "./protocol/log.ts";
+import { type Result, resultOf } from "./protocol/log.ts";
 import type { KernelOptions, MachineOptions } from "./protocol/options.ts";
 import type { Registers } from "./protocol/registers.ts";
 import type { Report } from "./protocol/report.ts";
@@ -17,6 +18,12 @@ import { NO_DUMP, replayDump } from "./replay/replay.ts";
 
 export type { Change } from "./diff/compare.ts";
 export { TspciError } from "./host/failure.ts";
+export type { Config, Device } from "./live/device.ts";
+export type { AddedEvent, ErrorEvent, MachineEvent, RemovedEvent } from "./live/events.ts";
+export type { Interrupt } from "./live/interrupt.ts";
+export type { Machine } from "./live/machine.ts";
+export type { Region } from "./live/region.ts";
+export type { Result } from "./protocol/log.ts";
 export type * from "./protocol/registers.ts";
 export type * from "./protocol/report.ts";
 
@@ -31,15 +38,6 @@ export interface DiffOptions {
   exact?: boolean;
 }
 
-export interface Result extends Report {
-  /** 1 after a failed check, or an error finding with `strict`; else 0. `JSON.stringify` leaves it out. */
-  readonly status: number;
-}
-
-function resultOf(outcome: Outcome): Result {
-  return Object.defineProperty(reportOf(outcome), "status", { value: outcome.status }) as Result;
-}
-
 /** A string of one line names a file, since no dump is that short. */
 function pathOrBytes(source: string | Uint8Array): string | Uint8Array {
   const isPath = typeof source === "string" && source !== "" && !/[\r\n]/.test(source);
@@ -49,6 +47,11 @@ function pathOrBytes(source: string | Uint8Array): string | Uint8Array {
 /** Boots the kernel in QEMU. Rejects with a `TspciError` where the CLI would exit with 2 or 3. */
 export async function scan(options: ScanOptions = {}): Promise<Result> {
   return resultOf(await scanInQemu({ ...checked(options), format: "json" }));
+}
+
+/** Boots the kernel and keeps it, until `close` or the end of this process. `timeout` is each call's deadline. */
+export async function boot(options: ScanOptions = {}): Promise<Machine> {
+  return (await import("./live/machine.ts")).Machine.boot(checked(options));
 }
 
 /**

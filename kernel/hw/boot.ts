@@ -20,5 +20,5 @@ export declare function nameTable(): u64;
 export declare function dmaPoolBase(): u64;
 export declare function dmaPoolSize(): u32;
 
-/** Where address 0 of linear memory lies. It never moves, and the rest follows without a gap. */
+/** Where address 0 of linear memory lies. From the first call on it never moves, and the rest follows without a gap. */
 export declare function linearMemoryBase(): u64;

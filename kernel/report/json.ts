@@ -1,9 +1,7 @@
 // The JSON report. schema/report.schema.json describes it.
 
 import { Node, RoutingEntry } from "../firmware/namespace";
-import { out } from "../hw/output";
 import { accessCounts } from "../pci/config/access";
-import { Address } from "../pci/config/address";
 import { showCapability } from "../pci/model/fields";
 import { Finding, NO_ADDRESS } from "../pci/model/findings";
 import { Bar, Bridge, Capability, DELIVERIES, PciFunction } from "../pci/model/function";
@@ -16,10 +14,11 @@ import { Range } from "../util/range";
 import { className, interfaceName } from "./classes";
 import { pinOf } from "./firmware";
 import { JsonStream } from "./json-stream";
+import { writeFinding, writeFunctionAddress } from "./json-words";
 import { deviceName, vendorName } from "./names";
 import { writeProductDataJson } from "./product-data";
 import { Report } from "./report";
-import { PINS, ROUTE_SOURCES, SEVERITIES, writeAddress } from "./words";
+import { PINS, ROUTE_SOURCES } from "./words";
 
 const SCHEMA: u64 = 1;
 // Each list is in the order of its enum.
@@ -27,17 +26,6 @@ const BAR_KINDS: StaticArray<string> = ["io", "mem32", "mem64", "mem1m"];
 const WINDOW_KINDS: StaticArray<string> = ["io", "memory", "prefetchable"];
 
 const json = new JsonStream();
-
-function address(name: string, value: Address): void {
-  if (value === NO_ADDRESS) {
-    json.nothing(name);
-    return;
-  }
-  json.key(name);
-  out.text('"');
-  writeAddress(value, true);
-  out.text('"');
-}
 
 function hexOrNull(name: string, value: u64): void {
   if (value === 0) json.nothing(name);
@@ -49,9 +37,9 @@ function textIfKnown(name: string, value: string | null): void {
 }
 
 function writeIdentity(report: Report, func: PciFunction): void {
-  address("address", func.address);
-  address("parent", func.parent === null ? NO_ADDRESS : func.parent!.address);
-  if (func.physical !== null) address("physicalFunction", func.physical!.address);
+  writeFunctionAddress(json, "address", func.address);
+  writeFunctionAddress(json, "parent", func.parent === null ? NO_ADDRESS : func.parent!.address);
+  if (func.physical !== null) writeFunctionAddress(json, "physicalFunction", func.physical!.address);
   json.digits("vendorId", func.vendorId, 4);
   json.digits("deviceId", func.deviceId, 4);
   json.digits("classCode", func.classCode, 6);
@@ -207,18 +195,9 @@ function writeRoot(_report: Report, root: RootBus): void {
   json.close("}");
 }
 
-function writeFinding(_report: Report, finding: Finding): void {
-  json.open("", "{");
-  json.text("code", finding.code);
-  json.text("severity", SEVERITIES[finding.severity]);
-  address("address", finding.address);
-  json.text("message", finding.message);
-  json.close("}");
-}
-
 function writeCheck(_report: Report, check: Check): void {
   json.open("", "{");
-  address("address", check.address);
+  writeFunctionAddress(json, "address", check.address);
   json.text("driver", check.driver);
   json.text("test", check.test);
   json.flag("passed", check.passed);
@@ -245,7 +224,9 @@ export function writeJson(report: Report): void {
   writeList<RootBus>(report, "roots", report.machine.roots, writeRoot);
   const routes = report.machine.routes;
   if (routes !== null) writeList<RoutingEntry>(report, "routes", routes, writeRoutingEntry);
-  writeList<Finding>(report, "findings", report.findings, writeFinding);
+  writeList<Finding>(report, "findings", report.findings, (_report: Report, finding: Finding): void =>
+    writeFinding(json, finding),
+  );
   writeList<Check>(report, "selftest", report.machine.checks, writeCheck);
   json.newline();
   json.open("stats", "{");

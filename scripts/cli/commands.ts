@@ -4,6 +4,7 @@ import { image, iso } from "./commands/image.ts";
 import { registers } from "./commands/registers.ts";
 import { replay } from "./commands/replay.ts";
 import { scan } from "./commands/scan.ts";
+import { shell } from "./commands/shell.ts";
 
 /** In the order of the help. */
-export const COMMANDS: Command[] = [scan, replay, diff, registers, image, iso];
+export const COMMANDS: Command[] = [scan, shell, replay, diff, registers, image, iso];

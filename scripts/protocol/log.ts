@@ -16,6 +16,15 @@ export interface Outcome {
   snapshot?: Buffer;
 }
 
+export interface Result extends Report {
+  /** 1 after a failed check, or an error finding with `strict`; else 0. `JSON.stringify` leaves it out. */
+  readonly status: number;
+}
+
+export function resultOf(outcome: Outcome): Result {
+  return Object.defineProperty(reportOf(outcome), "status", { value: outcome.status }) as Result;
+}
+
 export function hasEnded(log: Buffer): boolean {
   const end = log.lastIndexOf(END);
   return end >= 0 && log.length > end + END.length;

@@ -6,6 +6,7 @@ import { ISO, KERNEL } from "../host/paths.ts";
 import { makeImage } from "../images/image.ts";
 import type { MachineOptions } from "../protocol/options.ts";
 import { type DeadEnd, type Invocation, type Payload, QMP_FD, type Scratch, SERIAL_FD } from "./process.ts";
+import { SharedRam } from "./shared-ram.ts";
 
 const HEADLESS = ["-nodefaults", "-display", "none", "-no-reboot"];
 /** If SeaBIOS finds nothing to boot, it resets at once, and QEMU exits. */
@@ -42,6 +43,8 @@ export interface QemuExtras {
   qemuArgs?: (scratch: Scratch) => string[];
   /** QEMU may read our standard input, if one of its arguments asks for `stdio`. */
   sharesInput?: boolean;
+  /** Lets the kernel answer through the machine's RAM, where the arguments allow that. */
+  sharesRam?: boolean;
 }
 
 /** In QEMU's lists of properties, a comma in a value is doubled. */
@@ -93,7 +96,8 @@ export function qemuInvocation(options: MachineOptions, payload: Payload, extras
   const { appended, others } = takeAppended(options.qemuArgs ?? []);
   if (others.includes("-daemonize")) throw badInput("with -daemonize, QEMU could not be ended afterwards; drop it");
   // Of two words the later one counts, and the reader of the log relies on ours.
-  const words = [...appended, payload.words].join(" ").trim();
+  const ram = extras.sharesRam ? SharedRam.for([options.machine ?? "", ...others]) : undefined;
+  const words = [...appended, payload.words, ram ? "shared-ram" : ""].join(" ").trim();
   const wantsInput = extras.sharesInput && others.some((argument) => /^(mon:)?stdio\b/.test(argument));
   return {
     program: options.qemu ?? "qemu-system-x86_64",
@@ -101,9 +105,18 @@ export function qemuInvocation(options: MachineOptions, payload: Payload, extras
       ...["-machine", options.machine ?? "q35", ...HEADLESS, ...EXIT_DEVICE, ...SERIAL, ...(extras.qmp ? QMP : [])],
       ...bootArguments(options, { ...payload, words }),
       ...(extras.qemuArgs?.(payload.scratch) ?? []),
+      ...(ram?.qemuArguments ?? []),
       ...others,
     ],
-    stdio: [wantsInput ? "inherit" : "ignore", "pipe", "pipe", "pipe", extras.qmp ? "pipe" : "ignore"],
+    stdio: [
+      wantsInput ? "inherit" : "ignore",
+      "pipe",
+      "pipe",
+      "pipe",
+      extras.qmp ? "pipe" : "ignore",
+      ram?.descriptor ?? "ignore",
+    ],
+    ram,
     name: "QEMU",
     whenMissing: "install QEMU (Debian: qemu-system-x86), or name its binary with --qemu",
     whenSilent: suspectIn(others),

@@ -1,9 +1,11 @@
 // A hypervisor that runs the kernel: its channels, and how it ends.
 
 import type { ChildProcess } from "node:child_process";
+import type { Socket } from "node:net";
 import { Duplex, type Readable, type Writable } from "node:stream";
 import { Status, TspciError } from "../host/failure.ts";
 import { type Invocation, QMP_FD, type Scratch, SERIAL_FD, signalGroup, spawnGuarded } from "./process.ts";
+import type { SharedRam } from "./shared-ram.ts";
 import { Witness } from "./witness.ts";
 
 /** How long the hypervisor may take to obey a request to exit. */
@@ -31,6 +33,8 @@ export class RunningMachine {
   readonly serial: Duplex;
   /** Raw QMP, from its greeting on, where it was asked for and the hypervisor is our own QEMU. */
   readonly qmp: Duplex | undefined;
+  /** It can still be read when the machine has ended. */
+  readonly ram: SharedRam | undefined;
   /**
    * Resolves once the process and its files are gone, and never rejects. The value is for whoever still waited for
    * the kernel: an error that gives the cause and the last output.
@@ -49,6 +53,7 @@ export class RunningMachine {
     const child = spawnGuarded(invocation, scratch, limit && (limit + 2 * GRACE_MS) / 1000);
     this.invocation = invocation;
     this.child = child;
+    this.ram = invocation.ram;
 
     const [input, output, errors] = child.stdio as unknown as [Writable, Readable, Readable];
     const [serial, qmp] = [SERIAL_FD, QMP_FD].map((fd) => child.stdio[fd] as Duplex | undefined);
@@ -77,10 +82,17 @@ export class RunningMachine {
     });
   }
 
+  /** From now on the machine does not keep Node alive, and ends with it. */
+  unref(): void {
+    this.child.unref();
+    for (const stream of this.child.stdio) (stream as Socket | null)?.unref();
+  }
+
   /** The first cause is the one that `ended` gives. Asking comes before killing, so that traces and disks are flushed. */
   stop(cause: string = "the machine was stopped"): Promise<TspciError> {
     if (this.cause === undefined) {
       this.cause = cause;
+      this.child.ref();
       signalGroup(this.child, "SIGTERM");
       this.timers.push(setTimeout(() => this.kill(), GRACE_MS));
     }

@@ -2,9 +2,11 @@
 
 import { type ChildProcess, type StdioOptions, spawn } from "node:child_process";
 import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import type { Socket } from "node:net";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { reasonOf, Status, TspciError } from "../host/failure.ts";
+import type { SharedRam } from "./shared-ram.ts";
 
 /** The descriptors that QEMU inherits. Its standard output will not do, since device models print there. */
 export const SERIAL_FD = 3;
@@ -59,6 +61,8 @@ export interface Invocation {
   args: string[];
   /** Without a pipe at SERIAL_FD, the serial port is on standard input and output. */
   stdio: StdioOptions;
+  /** The program inherits it. Whoever asked for it closes it. */
+  ram?: SharedRam;
   /** For messages, as are the next two: the advice for a program that is not there, and for a kernel that never starts. */
   name: string;
   whenMissing: string;
@@ -77,6 +81,8 @@ export function spawnGuarded({ program, args, stdio }: Invocation, scratch: Scra
   });
   guard.on("error", (error) => process.emitWarning(`${program} may outlive this process: ${error.message}`));
   child.on("exit", () => guard.stdin?.destroy());
+  guard.unref();
+  (guard.stdin as Socket | null)?.unref();
   return child;
 }
 
