@@ -2,7 +2,7 @@
 
 import { Feature, OscOutcome } from "../firmware/namespace";
 import { Address } from "../pci/config/address";
-import { PciError } from "../pci/control/errors";
+import { clearPath, PciError } from "../pci/control/errors";
 import { isHotPlugPort } from "../pci/control/slot";
 import { IrqMode } from "../pci/interrupts/mode";
 import { NO_ADDRESS, Severity } from "../pci/model/findings";
@@ -63,6 +63,10 @@ export class Guards {
       if (root === null) continue;
       root.notice();
       while (root.messages.length > 0) this.match(root.messages.shift());
+    }
+    for (let i = 0; i < found.length; i++) {
+      const source = this.machine.find(found[i].source);
+      if (source !== null) clearPath(source);
     }
     return found;
   }

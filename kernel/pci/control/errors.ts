@@ -32,7 +32,16 @@ import { ROOT_CONTROL, SYSTEM_ERRORS } from "../registers/capabilities/express-s
 import { CapabilityId, ExtendedId } from "../registers/capabilities/ids";
 import { Changes } from "../registers/changes";
 import { Field } from "../registers/field";
-import { BRIDGE_CONTROL, COMMAND, HeaderType, SERR, SERR_ENABLE } from "../registers/header";
+import {
+  BRIDGE_CONTROL,
+  COMMAND,
+  HeaderType,
+  SECONDARY_STATUS,
+  SERR,
+  SERR_ENABLE,
+  STATUS,
+  SYSTEM_ERROR,
+} from "../registers/header";
 import { Register } from "../registers/register";
 
 /** These are also the bits of Device Status, and DEVICE_ERRORS has their names. */
@@ -91,6 +100,14 @@ class Latch {
 
 export function takesErrorMessages(func: PciFunction): bool {
   return portTypeOf(func) === PortType.RootPort && func.findExtendedCapability(ExtendedId.ErrorReporting) !== 0;
+}
+
+/** An error message marks the header of its source, and of each bridge that passes it on. */
+export function clearPath(source: PciFunction): void {
+  for (let func: PciFunction | null = source; func !== null; func = func!.parent) {
+    STATUS.modify(func.config, 0, SYSTEM_ERROR, SYSTEM_ERROR);
+    if (func.headerType === HeaderType.Bridge) SECONDARY_STATUS.modify(func.config, 0, SYSTEM_ERROR, SYSTEM_ERROR);
+  }
 }
 
 /** The errors of one PCI Express function. */

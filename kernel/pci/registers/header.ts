@@ -25,6 +25,8 @@ export const BUS_MASTER: u32 = 1 << 2;
 export const SERR_ENABLE: u32 = 1 << 8;
 export const INTERRUPT_DISABLE: u32 = 1 << 10;
 export const DECODE: u32 = IO_SPACE | MEMORY_SPACE;
+/** In Status, one that was signalled; in Secondary Status, one that was received. */
+export const SYSTEM_ERROR: u32 = 1 << 14;
 
 export const PALETTE_SNOOP = flag("vgaPaletteSnoop", 5);
 export const STEPPING = flag("stepping", 7);
@@ -57,7 +59,11 @@ export const RECEIVED_MASTER_ABORT = flag("receivedMasterAbort", 13);
 /** Bit 14 has another meaning on a bridge's secondary side. */
 function errorBits(systemError: string): Field {
   const aborts = [flag("signaledTargetAbort", 11), flag("receivedTargetAbort", 12), RECEIVED_MASTER_ABORT];
-  const others = [flag("masterDataParityError", 8), flag(systemError, 14), flag("detectedParityError", 15)];
+  const others = [
+    flag("masterDataParityError", 8),
+    flag(systemError, ctz(SYSTEM_ERROR)),
+    flag("detectedParityError", 15),
+  ];
   return flags(aborts.concat(others), "errors").is(RW1C);
 }
 
