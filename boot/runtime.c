@@ -18,6 +18,7 @@
 uint32_t wasm_rt_call_stack_depth;
 
 static w2c_tspci module;
+w2c_tspci *const kernel = &module;
 static wasm_rt_funcref_t functions[TABLE_SIZE];
 static uint8_t first_memory[(INITIAL_PAGES + SPARE_PAGES) * WASM_PAGE] __attribute__((aligned(4096)));
 static uint32_t boot_magic;
@@ -89,6 +90,12 @@ uint64_t wasm_rt_grow_memory(wasm_rt_memory_t *memory, uint64_t pages) {
   return memory->pages - pages;
 }
 
+void *take_ram(uint64_t length) {
+  /* Linear memory may yet move here from its first place. */
+  growth_failed = heap_start + module.w2c_memory.size + length > heap_end;
+  return growth_failed ? NULL : (void *)(heap_end -= length);
+}
+
 uint8_t *linear(uint32_t offset, uint32_t length) {
   if ((uint64_t)offset + length > module.w2c_memory.size) wasm_rt_trap(WASM_RT_TRAP_OOB);
   return module.w2c_memory.data + offset;
@@ -103,11 +110,15 @@ uint64_t IMPORT(boot, physicalAddress, uint32_t offset) { return (uintptr_t)line
 uint64_t IMPORT(boot, builtInOptions) { return (uintptr_t)built_in_options; }
 uint64_t IMPORT(boot, nameTable) { return name_table_end - name_table ? (uintptr_t)name_table : 0; }
 uint64_t IMPORT(boot, dmaPoolBase) { return dma_pool; }
+uint64_t IMPORT(boot, takeRam, uint32_t length) { return (uintptr_t)take_ram(length); }
 uint32_t IMPORT(boot, dmaPoolSize) { return DMA_POOL_SIZE; }
 uint64_t IMPORT(boot, linearMemoryBase) {
   leave_first_memory(&module.w2c_memory);
   return (uintptr_t)module.w2c_memory.data;
 }
+
+/* driver/module/glue.c overrides this. */
+__attribute__((weak)) uint32_t IMPORT(boot, callDrivers, uint32_t request, uint32_t first, uint32_t second) { return 0; }
 
 static void run_module(void) {
   wasm_rt_call_stack_depth = 0;

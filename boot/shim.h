@@ -5,6 +5,9 @@
 
 /* runtime.c: a checked pointer into linear memory. */
 uint8_t *linear(uint32_t offset, uint32_t length);
+/* Whole pages from the top of RAM, for good, or NULL. */
+void *take_ram(uint64_t length);
+extern struct w2c_tspci *const kernel;
 
 /* The imports of kernel/hw. wasm2c passes an instance pointer first, which nothing here needs. */
 #define IMPORT(module, name, ...) w2c_##module##_##name(struct w2c_##module *unused __VA_OPT__(, ) __VA_ARGS__)

@@ -10,6 +10,7 @@ import { followConsole, takeOver } from "./run/platform";
 import { Run } from "./run/run";
 import { runShell } from "./shell/shell";
 
+export * from "./drivers/linked/services";
 export { declareFunction, declareSegment } from "./pci/config/capture";
 export { aborted, panic } from "./report/panic";
 export { describeWrites, listFields } from "./run/describe";

@@ -6,7 +6,16 @@ import { ROOT } from "../scripts/host/paths.ts";
 /** For each folder, its subfolders from the bottom up. One may import from itself, and from the rows above its own. */
 const LAYERS: Record<string, string[][]> = {
   kernel: [["util"], ["hw"], ["firmware"], ["pci"], ["drivers"], ["check"], ["report"], ["run", "live"], ["shell"]],
-  "kernel/pci": [["config"], ["registers"], ["model"], ["scan"], ["interrupts"], ["assign"], ["control"], ["rules"]],
+  "kernel/pci": [
+    ["config"],
+    ["registers"],
+    ["model"],
+    ["scan"],
+    ["interrupts"],
+    ["assign", "iommu"],
+    ["control"],
+    ["rules"],
+  ],
   scripts: [
     ["host"],
     ["protocol"],

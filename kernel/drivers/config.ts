@@ -1,6 +1,6 @@
 import { ConfigSpace } from "../pci/config/space";
 import { hex } from "../util/hex";
-import { Checks } from "./checks";
+import { Outcomes } from "./outcomes";
 
 /**
  * A function's config space. Each read or write is one access of that width. One that is not aligned, or lies past
@@ -10,7 +10,7 @@ export class Config {
   private hasComplained: bool = false;
 
   constructor(
-    private checks: Checks,
+    private outcomes: Outcomes,
     private space: ConfigSpace,
   ) {
     space.setLive(true);
@@ -46,6 +46,6 @@ export class Config {
     if (this.hasComplained) return false;
     this.hasComplained = true;
     const fault = inside ? "is not aligned" : `lies outside the 0x${hex(this.space.length)} bytes of config space`;
-    return this.checks.add("bounds", false, `a config access of ${bytes} bytes at 0x${hex(offset)} ${fault}`);
+    return this.outcomes.add("bounds", false, `a config access of ${bytes} bytes at 0x${hex(offset)} ${fault}`);
   }
 }

@@ -1,18 +1,19 @@
-import { deadlineAfter, hasPassed } from "../hw/clock";
 import { isAddressable } from "../hw/cpu";
-import { idle } from "../hw/interrupts";
 import { PowerState, powerStateOf, setPowerState } from "../pci/control/power";
 import { resetFunction } from "../pci/control/reset";
 import { ResetMethod } from "../pci/control/reset-methods";
 import { connectInterrupt } from "../pci/interrupts/connect";
 import { IrqMode } from "../pci/interrupts/mode";
+import { reportFirmwaresIommu } from "../pci/iommu/gaps";
+import { grantDma, revokeDma } from "../pci/iommu/iommu";
 import { DELIVERIES, PciFunction } from "../pci/model/function";
 import { Machine } from "../pci/model/machine";
 import { Changes } from "../pci/registers/changes";
 import { BUS_MASTER, COMMAND, IO_SPACE, MEMORY_SPACE } from "../pci/registers/header";
 import { spacesOf } from "../pci/scan/bars";
+import { Range } from "../util/range";
 import { Checks } from "./checks";
-import { Config } from "./config";
+import { DeviceApi } from "./device-api";
 import { allocatePages, freePages } from "./dma";
 import { Interrupt, InterruptHandler } from "./interrupt";
 import { Lease, Region } from "./region";
@@ -21,60 +22,46 @@ const PORTS: u64 = 0x10000;
 
 let devicesMade: u32 = 0;
 
-/**
- * One function, as its driver sees it. A request that cannot be met fails a check and returns something harmless, so
- * a driver needs no error handling of its own.
- */
-export class Device {
-  readonly config: Config;
+/** A function that is open for a driver or the shell. `DeviceApi` says what the methods do. */
+export class Device extends DeviceApi {
   private changes: Changes = new Changes();
   private lease: Lease = new Lease();
   private interrupt: Interrupt | null = null;
   private holder: u32 = ++devicesMade;
+  private hasDma: bool = false;
   /** The state to return to, or -1 while the driver has not changed it. */
   private foundIn: i32 = -1;
 
   constructor(
     private machine: Machine,
-    /** What the scan found: IDs, class, BARs and capabilities. */
-    public readonly func: PciFunction,
+    func: PciFunction,
     private irqMode: IrqMode,
-    private checks: Checks,
+    checks: Checks,
     /** Bridges are shared, so they stay open until every driver has stopped. */
     private bridgeChanges: Changes,
   ) {
-    this.config = new Config(checks, func.config);
+    super(func, checks);
   }
 
-  /** Records an outcome for the report, and returns `passed`. A failed check gives status 1. */
-  check(test: string, passed: bool, detail: string = ""): bool {
-    return this.checks.add(test, passed, detail);
-  }
-
-  /** Wakes the function, and turns its decode on, here and in the bridges above. */
   enable(): void {
     if (powerStateOf(this.func) !== PowerState.D0) this.setPowerState(PowerState.D0);
     this.turnOn(this.usableSpaces());
   }
 
-  /** Lets the function start DMA, which includes interrupt messages. */
   enableBusMastering(): void {
     this.turnOn(BUS_MASTER);
   }
 
-  /** False if the function lacks that state. BARs and decode survive D3hot; request the interrupt afterwards. */
   setPowerState(state: PowerState): bool {
     if (this.foundIn < 0) this.foundIn = powerStateOf(this.func);
     return setPowerState(this.func, state);
   }
 
-  /** Resets the function, waits for it, and restores its configuration. If that fails, so does a check. */
-  reset(method: ResetMethod = ResetMethod.Gentlest): bool {
+  protected resetBy(method: ResetMethod): bool {
     const failure = resetFunction(this.machine, this.func, method).failure;
     return failure === null || this.check("reset", false, failure);
   }
 
-  /** The registers behind a BAR, in memory or ports. Enables the function. */
   mapBar(index: u32): Region {
     const bar = this.func.findBar(index);
     if (bar === null) return this.refuse("map", `there is no BAR${index}`);
@@ -85,21 +72,23 @@ export class Device {
       return this.refuse("map", `BAR${index} lies beyond the CPU's reach`);
     }
     this.enable();
-    return new Region(this.checks, this.lease, bar.address, bar.size, bar.isIo);
+    return new Region(this.outcomes, this.lease, bar.address, bar.size, bar.isIo);
   }
 
-  /** Zeroed, page-aligned memory that a device with `addressBits` can reach at the region's `address`. */
-  allocateDma(size: u32, addressBits: u32 = 32): Region {
+  protected allocate(size: u32, addressBits: u32): Region {
     const address = allocatePages(size, this.holder);
     if (address === 0) return this.refuse("dma", `${size} bytes of DMA memory are not to be had`);
     if (addressBits < 64 && (address + size - 1) >> u64(addressBits) !== 0) {
       return this.refuse("dma", `the DMA memory lies beyond the reach of ${addressBits} address bits`);
     }
-    return new Region(this.checks, this.lease, address, size);
+    const refusal = grantDma(this.func, new Range(address, address + size - 1));
+    if (refusal !== null) return this.refuse("dma", refusal);
+    if (!this.hasDma) reportFirmwaresIommu(this.machine, this.func);
+    this.hasDma = true;
+    return new Region(this.outcomes, this.lease, address, size);
   }
 
-  /** Connects the interrupt in the way that irq= asks for, or else in the best one. Replaces an earlier request. */
-  requestInterrupt(handler: InterruptHandler, vectors: u32 = 1): Interrupt {
+  protected connect(handler: InterruptHandler, vectors: u32): Interrupt {
     this.releaseInterrupt();
     const interrupt = new Interrupt(handler);
     this.interrupt = interrupt;
@@ -116,17 +105,13 @@ export class Device {
     return interrupt;
   }
 
-  /** Halts for this long. Interrupts are handled meanwhile. */
-  sleep(milliseconds: u32): void {
-    for (const deadline = deadlineAfter(milliseconds); !hasPassed(deadline); ) idle();
-  }
-
-  /** Gives everything back, and restores config space. The kernel does this after the driver's `stop`. */
   release(): void {
     this.releaseInterrupt();
     this.changes.undo();
     if (this.foundIn >= 0) setPowerState(this.func, this.foundIn);
     this.foundIn = -1;
+    if (this.hasDma) revokeDma(this.func);
+    this.hasDma = false;
     freePages(this.holder);
     this.lease.isValid = false;
     this.lease = new Lease();
@@ -151,6 +136,6 @@ export class Device {
 
   private refuse(test: string, reason: string): Region {
     this.check(test, false, reason);
-    return new Region(this.checks, this.lease, 0, 0);
+    return new Region(this.outcomes, this.lease, 0, 0);
   }
 }

@@ -1,10 +1,7 @@
 // Shares out the RAM that the runtime shim has set aside for devices.
 
 import { dmaPoolBase, dmaPoolSize } from "../hw/boot";
-import { copyToPhysical } from "../hw/physical";
-
-const PAGE_SIZE: u32 = 4096;
-const ZEROS: usize = memory.data(PAGE_SIZE);
+import { PAGE_SIZE, zeroPage } from "../hw/table-pages";
 
 /** For each page: 0 while it is free, else a number that stands for its holder. */
 const holders: u32[] = [];
@@ -17,7 +14,7 @@ export function allocatePages(size: u32, holder: u32): u64 {
     if (holders[end++] !== 0) first = end;
     if (end - first !== wanted) continue;
     holders.fill(holder, first, end);
-    for (let page = first; page < end; page++) copyToPhysical(dmaPoolBase() + u64(page) * PAGE_SIZE, ZEROS, PAGE_SIZE);
+    for (let page = first; page < end; page++) zeroPage(dmaPoolBase() + u64(page) * PAGE_SIZE);
     return dmaPoolBase() + u64(first) * PAGE_SIZE;
   }
   return 0;

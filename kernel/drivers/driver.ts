@@ -1,7 +1,7 @@
 // What a driver is, and which functions it is for.
 
 import { PciFunction } from "../pci/model/function";
-import { Device } from "./device";
+import { DeviceApi } from "./device-api";
 import { InterruptHandler } from "./interrupt";
 
 /** The constructor takes what the driver needs. If any of that fails, `test` is not called. */
@@ -33,11 +33,14 @@ export class Match {
     return this;
   }
 
+  acceptsIds(vendorId: u32, deviceId: u32, classCode: u32): bool {
+    if (this.vendorId >= 0 && (vendorId !== this.vendorId || !this.deviceIds.includes(deviceId))) return false;
+    return ((classCode ^ this.classCode) & this.classMask) === 0;
+  }
+
   accepts(func: PciFunction): bool {
     const condition = this.condition;
-    if (this.vendorId >= 0 && (func.vendorId !== this.vendorId || !this.deviceIds.includes(func.deviceId)))
-      return false;
-    return ((func.classCode ^ this.classCode) & this.classMask) === 0 && (condition === null || condition(func));
+    return this.acceptsIds(func.vendorId, func.deviceId, func.classCode) && (condition === null || condition(func));
   }
 }
 
@@ -54,24 +57,34 @@ export function byClass(classCode: u32, mask: u32 = 0xffffff): Match {
   return new Match(-1, [], classCode, mask);
 }
 
-export class Registration {
-  wasUsed: bool = false;
+export abstract class Registration {
+  constructor(public name: string) {}
 
+  abstract accepts(func: PciFunction): bool;
+  abstract start(device: DeviceApi): Driver;
+}
+
+export class MatchingRegistration extends Registration {
   constructor(
-    public name: string,
+    name: string,
     public match: Match,
-    public start: (device: Device) => Driver,
-  ) {}
+    private create: (device: DeviceApi) => Driver,
+  ) {
+    super(name);
+  }
+
+  accepts(func: PciFunction): bool {
+    return this.match.accepts(func);
+  }
+
+  start(device: DeviceApi): Driver {
+    return this.create(device);
+  }
 }
 
 export const registrations: Registration[] = [];
 
 /** Call this at the top level of the driver's file. A later driver displaces an earlier one, such as a built-in. */
-export function register(name: string, match: Match, start: (device: Device) => Driver): void {
-  registrations.push(new Registration(name, match, start));
-}
-
-export function findDriver(func: PciFunction): Registration | null {
-  for (let i = registrations.length - 1; i >= 0; i--) if (registrations[i].match.accepts(func)) return registrations[i];
-  return null;
+export function register(name: string, match: Match, start: (device: DeviceApi) => Driver): void {
+  registrations.push(new MatchingRegistration(name, match, start));
 }

@@ -3,7 +3,7 @@ import { idle } from "../hw/interrupts";
 import { readMemory, writeMemory } from "../hw/physical";
 import { readPort, writePort } from "../hw/ports";
 import { hex } from "../util/hex";
-import { Checks } from "./checks";
+import { Outcomes } from "./outcomes";
 
 /**
  * A bounds-checked window on a BAR or on DMA memory. Each read or write is one access of that width. One that lies
@@ -13,7 +13,7 @@ export class Region {
   private hasComplained: bool = false;
 
   constructor(
-    private checks: Checks,
+    private outcomes: Outcomes,
     /** Shared with the windows that are cut from this one, so that releasing a device closes them all. */
     private lease: Lease,
     /** A physical address, which is also what a device uses for DMA, or a port. */
@@ -79,7 +79,13 @@ export class Region {
 
   /** A part of this window, with bounds of its own. */
   slice(offset: u64, size: u64): Region {
-    return new Region(this.checks, this.lease, this.address + offset, this.allows(offset, size) ? size : 0, this.isIo);
+    return new Region(
+      this.outcomes,
+      this.lease,
+      this.address + offset,
+      this.allows(offset, size) ? size : 0,
+      this.isIo,
+    );
   }
 
   private allows(offset: u64, length: u64): bool {
@@ -88,7 +94,7 @@ export class Region {
     if (this.size === 0 || this.hasComplained) return false;
     this.hasComplained = true;
     const fault = inside ? "comes after the release" : `lies outside a window of 0x${hex(this.size)} bytes`;
-    return this.checks.add("bounds", false, `an access of ${length} bytes at 0x${hex(offset)} ${fault}`);
+    return this.outcomes.add("bounds", false, `an access of ${length} bytes at 0x${hex(offset)} ${fault}`);
   }
 
   private read(offset: u64, bytes: u32): u32 {

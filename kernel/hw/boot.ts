@@ -22,3 +22,9 @@ export declare function dmaPoolSize(): u32;
 
 /** Where address 0 of linear memory lies. From the first call on it never moves, and the rest follows without a gap. */
 export declare function linearMemoryBase(): u64;
+
+/** Whole pages below 4 GiB and outside linear memory, for good. 0 if there are none left. */
+export declare function takeRam(length: u32): u64;
+
+/** Calls the module of users' drivers: see drivers/linked/protocol.ts. Without one it does nothing. */
+export declare function callDrivers(request: u32, first: u32, second: u32): u32;

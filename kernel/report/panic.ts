@@ -1,5 +1,6 @@
 // Every way of dying ends here. Nothing in this file allocates.
 
+import { scene } from "../drivers/scene";
 import { halt } from "../hw/cpu";
 import { beginLog, endLog, Status } from "../hw/log";
 import { out } from "../hw/output";
@@ -61,10 +62,21 @@ function writePanic(): void {
     if (death.vector === PAGE_FAULT) out.text(", a page fault on 0x").hex(death.accessed);
   }
   const message = death.message;
-  const file = death.file;
-  if (message !== null) out.text(": ").text(message);
-  if (file !== null) out.text(" at ").text(file).text(":").decimal(death.line);
+  if (message !== null) out.text(": ").printable(message);
+  if (scene.driver !== null) writeDriver();
+  else writePlace(death.file, death.line);
   out.newline();
+}
+
+function writePlace(file: string | null, line: u32): void {
+  if (file !== null) out.text(" at ").printable(file).text(":").decimal(line);
+}
+
+/** A panic is one line, so the notes follow it after tabs. */
+function writeDriver(): void {
+  writePlace(scene.file, scene.line);
+  out.text(", in ").printable(scene.driver!);
+  for (let i = 0; i < scene.notes.length; i++) out.text("\t").printable(scene.notes[i]);
 }
 
 function die(): void {

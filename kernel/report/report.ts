@@ -52,8 +52,11 @@ export class Report {
     for (let i = 0; i < findings.length; i++) if (this.concerns(findings[i])) this.findings.push(findings[i]);
   }
 
-  get hasErrors(): bool {
-    return this.findings.some((finding: Finding): bool => finding.severity === Severity.Error);
+  /** A driver that never ran has tested nothing, which is no pass. */
+  get failsStrictly(): bool {
+    return this.findings.some(
+      (finding: Finding): bool => finding.severity === Severity.Error || finding.code === "driver-unused",
+    );
   }
 
   private concerns(finding: Finding): bool {

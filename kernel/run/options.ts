@@ -29,6 +29,7 @@ const FLAGS: string[] = [
   "shared-ram",
   "selftest",
   "bist",
+  "iommu",
   "strict",
   "numeric",
   "numbers",
@@ -39,7 +40,7 @@ const FLAGS: string[] = [
   "save",
 ];
 const VALID =
-  "scan=, access=, format=, verbose=, irq=, selftest, bist, strict, numeric, numbers, domains, path=, vpd, snapshot, shell, slot=, id=, io=, mem32=, mem64=, vfs=, serial=, poweroff, save";
+  "scan=, access=, format=, verbose=, irq=, selftest, bist, iommu, strict, numeric, numbers, domains, path=, vpd, snapshot, shell, slot=, id=, io=, mem32=, mem64=, vfs=, serial=, poweroff, save";
 
 const MAX_BUILT_IN: u32 = 1024;
 const FOUR_GIB: u64 = 0x100000000;
@@ -60,6 +61,7 @@ export class Options {
   irq: IrqMode = IrqMode.Unset;
   selftest: bool = false;
   bist: bool = false;
+  iommu: bool = false;
   strict: bool = false;
   numeric: bool = false;
   style: Style = new Style();
@@ -88,6 +90,7 @@ export class Options {
     if (FLAGS.includes(name) && equals >= 0) this.refuse(word, `${name} takes no value`);
     else if (name === "selftest") this.selftest = true;
     else if (name === "bist") this.bist = true;
+    else if (name === "iommu") this.iommu = true;
     else if (name === "strict") this.strict = true;
     else if (name === "numeric") this.numeric = true;
     else if (name === "numbers") this.style.numbers = true;

@@ -6,6 +6,8 @@ import { out } from "../hw/output";
 import { runBuiltInSelfTests } from "../pci/control/bist";
 import { readProductData } from "../pci/control/product-data";
 import { routeInterrupts } from "../pci/interrupts/routing";
+import { reportConfinementGaps } from "../pci/iommu/gaps";
+import { collectDmaFaults, isIommuStarted, startIommu } from "../pci/iommu/iommu";
 import { Check, Machine } from "../pci/model/machine";
 import { applyRules } from "../pci/rules/catalog";
 import { addEmptyRoots, readRootRanges, reportFirmwareProblems } from "../pci/scan/acpi";
@@ -42,12 +44,16 @@ export class Run extends Text {
   /** The phases that follow a scan. */
   examine(machine: Machine): Run {
     const options = this.options;
+    const noIommu = options.iommu ? startIommu(machine) : null;
+    if (noIommu !== null) return this.refuse(noIommu);
     applyRules(machine, machine.functions);
+    if (isIommuStarted()) reportConfinementGaps(machine, options.selector.select(machine.functions));
 
     routeInterrupts(machine, options.irq);
     if (options.selftest) runSelfTests(machine, options.selector.select(machine.functions), options.irq);
     if (options.vpd) readProductData(options.selector.select(machine.functions));
     if (options.bist) runBuiltInSelfTests(machine, options.selector.select(machine.functions));
+    if (options.iommu) collectDmaFaults(machine);
     if (options.reportsRoots) readRootRanges(machine.roots);
     addEmptyRoots(machine);
     reportFirmwareProblems(machine);
@@ -55,7 +61,7 @@ export class Run extends Text {
     const report = new Report(machine, options.selector, options.verbose, options.numeric, options.style);
     const failed = machine.checks.some((check: Check): bool => !check.passed);
     this.report = report;
-    this.status = failed || (options.strict && report.hasErrors) ? Status.CheckFailed : Status.Done;
+    this.status = failed || (options.strict && report.failsStrictly) ? Status.CheckFailed : Status.Done;
     return this;
   }
 

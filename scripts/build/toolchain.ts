@@ -1,4 +1,4 @@
-// The steps from TypeScript to a bootable kernel. `make` runs them one by one, and `--driver` all together.
+// The steps from TypeScript to a bootable kernel. `make` runs them one by one, and `--driver` the last ones.
 
 import { spawnSync } from "node:child_process";
 import { appendFileSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
@@ -26,10 +26,11 @@ const C_FLAGS = [
   `-I${join(ROOT, "boot/include")}`,
 ];
 
-function run(command: string, args: string[]): void {
+function run(command: string, args: string[]): string {
   const result = spawnSync(command, args, { encoding: "utf8", timeout: STEP_LIMIT_MS, maxBuffer: 1 << 26 });
   if (result.error) throw badInput(`cannot run ${command}, which building a kernel needs: ${result.error.message}`);
   if (result.status !== 0) throw badInput(`${command} failed:\n${result.stderr.trimEnd()}`);
+  return result.stdout;
 }
 
 function runPackaged(name: string, tool: string, args: string[]): void {
@@ -42,6 +43,10 @@ function gnuTool(name: string): string {
   return `${process.env.TSPCI_CROSS ?? ""}${name}`;
 }
 
+export function toolVersions(): string {
+  return ["gcc", "ld"].map((name) => run(gnuTool(name), ["--version"])).join("");
+}
+
 /** Runs the top-level code now and stores its result, so that no boot spends time on building register tables. */
 export function preinitialize(wasm: string, output: string): void {
   const features = WASM_FEATURES.map((feature) => `--enable-${feature}`);
@@ -50,15 +55,15 @@ export function preinitialize(wasm: string, output: string): void {
   writeFileSync(output, joinDataSegments(readFileSync(output)));
 }
 
-/** Writes tspci.c and tspci.h into `folder`. */
-export function translateToC(wasm: string, folder: string): void {
-  runPackaged("wabt", "wasm2c", [wasm, "-n", "tspci", "-o", join(folder, "tspci.c")]);
+/** Writes NAME.c and NAME.h into `folder`. */
+export function translateToC(wasm: string, folder: string, name: string = "tspci"): void {
+  runPackaged("wabt", "wasm2c", [wasm, "-n", name, "-o", join(folder, `${name}.c`)]);
   // The shim sets room aside for both, since it runs before any RAM is known.
-  const code = readFileSync(join(folder, "tspci.c"), "utf8");
+  const code = readFileSync(join(folder, `${name}.c`), "utf8");
   const size = (what: string): string | undefined =>
     new RegExp(`wasm_rt_allocate_${what}\\(.*?, (\\d+),`).exec(code)?.[1];
   const sizes = `#define INITIAL_PAGES ${size("memory")}\n#define TABLE_SIZE ${size("funcref_table")}\n`;
-  appendFileSync(join(folder, "tspci.h"), sizes);
+  appendFileSync(join(folder, `${name}.h`), sizes);
 }
 
 /** `folder` holds tspci.h. */

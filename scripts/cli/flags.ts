@@ -29,6 +29,7 @@ export const SCANNING: Flag[] = [
   { name: "irq", value: "none|pic|ioapic|msi", help: "route interrupts this way" },
   { name: "selftest", help: "run the drivers' checks" },
   { name: "bist", help: "run built-in self tests" },
+  { name: "iommu", help: "confine each function's DMA to its own buffers" },
   { name: "vpd", help: "read Vital Product Data" },
   { name: "strict", help: "exit with 1 after a finding of severity error" },
   { name: "io", value: "A-B", help: "with assign: the range of I/O ports" },

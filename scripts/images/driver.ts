@@ -1,79 +1,81 @@
-// Compiles drivers from outside the package into a kernel.
+// Builds a kernel with drivers from outside the package. Only they are compiled; the kernel's objects come ready.
 
-import { existsSync, mkdtempSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
+import { mkdtempSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
-import { join, posix, relative, resolve, sep } from "node:path";
-import asc, { type DiagnosticMessage } from "assemblyscript/asc";
-import { compileC, filesIn, link, preinitialize, translateToC } from "../build/toolchain.ts";
+import { dirname, join, relative } from "node:path";
+import { fileURLToPath } from "node:url";
+import { compileC, filesIn, link, toolVersions, translateToC } from "../build/toolchain.ts";
 import { badInput } from "../host/failure.ts";
 import { ROOT } from "../host/paths.ts";
+import { findKernel, hashOf, keepKernel, type Sources } from "./cache.ts";
 
-/** The compiler sees the package as this folder, next to the user's files, whose names thus stay as they were typed. */
-const PACKAGE = "~tspci";
-const ENTRY = `${PACKAGE}/entry.ts`;
-const ERROR_CATEGORY = 3;
+const GLUE = join(ROOT, "driver/module/glue.c");
 
-function importPath(driver: string): string {
+function kernelObjects(): string[] {
+  return ["build/asm", "build/c"].flatMap((folder) => filesIn(join(ROOT, folder), ".o"));
+}
+
+function readText(path: string): string | null {
+  return statSync(path, { throwIfNoEntry: false })?.isFile() ? readFileSync(path, "utf8") : null;
+}
+
+function hashOfText(text: string | null): string | null {
+  return text === null ? null : hashOf(text);
+}
+
+function readDriver(driver: string): string {
   if (!driver.endsWith(".ts")) throw badInput(`--driver ${driver}: a driver is a .ts file`);
-  if (!statSync(driver, { throwIfNoEntry: false })?.isFile())
-    throw badInput(`--driver ${driver}: there is no such file`);
-  return posix.join("..", ...relative(".", driver).split(sep)).slice(0, -".ts".length);
+  const text = readText(driver);
+  if (text === null) throw badInput(`--driver ${driver}: there is no such file`);
+  return text;
 }
 
-function readSource(path: string): string | null {
-  const file = path.startsWith(`${PACKAGE}/`) ? join(ROOT, path.slice(PACKAGE.length)) : path;
-  return existsSync(file) && statSync(file).isFile() ? readFileSync(file, "utf8").replace(/^\ufeff/, "") : null;
+/** All that decides the result, but for the files that the drivers import, which only the compiler can name. */
+function keyFor(drivers: string[]): string {
+  const named = drivers.flatMap((driver) => [relative(".", driver), readDriver(driver)]);
+  const here = fileURLToPath(import.meta.url);
+  const packaged = [
+    ...kernelObjects(),
+    ...filesIn(join(ROOT, "boot/include"), ".h"),
+    ...filesIn(dirname(here), here.slice(-".js".length)),
+    ...[GLUE, join(ROOT, "boot/link.ld"), join(ROOT, "package.json")],
+  ];
+  return hashOf(...named, toolVersions(), ...packaged.map((path) => readFileSync(path)));
 }
 
-/** `file:line:column: error`, as editors read it, and the line with a mark under the place. */
-function describe({ code, message, range }: DiagnosticMessage): string {
-  const headline = `error ${code < 1000 ? "AS" : "TS"}${code}: ${message}`;
-  if (!range) return headline;
-  const { normalizedPath } = range.source;
-  const text = readSource(normalizedPath);
-  if (text === null) return `${normalizedPath}: ${headline}`;
-  const before = text.slice(0, range.start).split("\n");
-  const lead = before.at(-1) ?? "";
-  const line = lead + text.slice(range.start).split(/\r?\n/, 1)[0];
-  const mark =
-    lead.replace(/\S/g, " ") + "^".repeat(Math.max(1, Math.min(range.end - range.start, line.length - lead.length)));
-  return `${normalizedPath}:${before.length}:${lead.length + 1}: ${headline}\n  ${line}\n  ${mark}`;
+/** In the form in which the kernel's mailbox takes a list of texts. */
+function numbersFor(texts: string[]): number[] {
+  return [texts.length, ...texts.flatMap((text) => [text.length, ...text.split("").map((unit) => unit.charCodeAt(0))])];
 }
 
-async function compileToWasm(drivers: string[], output: string): Promise<void> {
-  const imports = drivers.map((driver) => `import ${JSON.stringify(importPath(driver))};\n`);
-  const entry = `export * from "./kernel/main";\n${imports.join("")}`;
-  asc.libraryFiles["tspci/driver"] = `export * from "../../${PACKAGE}/kernel/drivers/api";`;
-  const errors: string[] = [];
-  const { error } = await asc.main([ENTRY, "--config", `${PACKAGE}/asconfig.json`, "--outFile", "kernel.wasm", "-O1"], {
-    readFile: (name, folder) => {
-      const path = relative(".", resolve(folder, name)).split(sep).join("/");
-      return path === ENTRY ? entry : readSource(path);
-    },
-    writeFile: (_name, contents) => writeFileSync(output, contents),
-    reportDiagnostic: (diagnostic) => {
-      if (diagnostic.category === ERROR_CATEGORY) errors.push(describe(diagnostic));
-    },
+async function build(drivers: string[], sources: Sources): Promise<Buffer> {
+  const { compileDrivers } = await import("./compile.ts");
+  const { wasm, files } = await compileDrivers(drivers, (path) => {
+    const text = readText(path);
+    sources[path] = hashOfText(text);
+    return text;
   });
-  if (error) throw badInput(`the driver does not compile\n${errors.join("\n") || error.message}`);
-}
-
-/** Returns the ELF file. The assembly objects come with the package, so this needs only gcc and binutils. */
-export async function buildKernelWith(drivers: string[]): Promise<Buffer> {
   const folder = mkdtempSync(join(tmpdir(), "tspci-"));
   const file = (name: string): string => join(folder, name);
   try {
-    await compileToWasm(drivers, file("compiled.wasm"));
-    preinitialize(file("compiled.wasm"), file("tspci.wasm"));
-    translateToC(file("tspci.wasm"), folder);
-    const objects = [...filesIn(join(ROOT, "boot"), ".c"), file("tspci.c")].map((source, index) => {
-      // Optimizing the generated code would take longer than it could ever save in one run.
-      compileC(source, file(`${index}.o`), folder, source === file("tspci.c") ? "-O0" : "-O2");
-      return file(`${index}.o`);
-    });
-    link([...filesIn(join(ROOT, "build/asm"), ".o"), ...objects], file("tspci.elf"), file("symbols.elf"));
+    writeFileSync(file("drivers.wasm"), wasm);
+    writeFileSync(file("sources.h"), numbersFor(files).join(", "));
+    translateToC(file("drivers.wasm"), folder, "drivers");
+    compileC(GLUE, file("drivers.o"), folder, "-O0");
+    link([...kernelObjects(), file("drivers.o")], file("tspci.elf"), file("symbols.elf"));
     return readFileSync(file("tspci.elf"));
   } finally {
     rmSync(folder, { recursive: true, force: true });
   }
+}
+
+/** Returns the ELF file. This needs gcc and binutils. */
+export async function buildKernelWith(drivers: string[]): Promise<Buffer> {
+  const key = keyFor(drivers);
+  const kept = findKernel(key, (path) => hashOfText(readText(path)));
+  if (kept) return kept;
+  const sources: Sources = {};
+  const kernel = await build(drivers, sources);
+  keepKernel(key, sources, kernel);
+  return kernel;
 }

@@ -46,6 +46,7 @@ export function readLog(received: Buffer): Outcome {
       frame
         .toString("utf8", start)
         .replace(/^\ntspci: (error: )?/, "")
+        .replaceAll("\t", "\n")
         .trimEnd(),
     );
   }

@@ -7,6 +7,8 @@ export interface KernelOptions {
   irq?: "none" | "pic" | "ioapic" | "msi";
   selftest?: boolean;
   bist?: boolean;
+  /** Confines each function's DMA to its own buffers. QEMU needs `-device intel-iommu`. */
+  iommu?: boolean;
   /** Reads Vital Product Data, which takes writes to config space. */
   vpd?: boolean;
   strict?: boolean;
@@ -89,6 +91,7 @@ export const VALUE_OPTIONS = [
 export const FLAG_OPTIONS = [
   "selftest",
   "bist",
+  "iommu",
   "strict",
   "numeric",
   "numbers",

@@ -147,6 +147,8 @@ export class SimulatedMachine {
         nameTable: () => BigInt(hasNames ? NAME_TABLE : 0),
         dmaPoolBase: () => 0n,
         dmaPoolSize: () => 0,
+        takeRam: () => 0n,
+        callDrivers: () => 0,
         linearMemoryBase: () => 0n,
       },
       cpu: {

@@ -11,6 +11,10 @@ function recurse(depth: u32): u32 {
   return depth === u32.MAX_VALUE ? 0 : recurse(depth + 1) ^ recurse(depth + 2);
 }
 
+function plusTwo(value: u32): u32 {
+  return hex(value).length + 1;
+}
+
 class Plain extends Driver {
   constructor(public device: Device) {
     super();
@@ -30,6 +34,16 @@ class Panicking extends Plain {
     while (slot === 0x14) this.device.check("hoard", new Uint8Array(1 << 20).length === 0);
     if (slot === 0x15) this.device.check("recurse", recurse(zero) === 0);
     if (slot === 0x16) read32(u64(1) << 51);
+    if (slot === 0x17) this.overrun(zero);
+    while (slot === 0x1c) {}
+    while (slot === 0x1d) this.device.sleep(500);
+  }
+
+  private overrun(zero: u32): void {
+    this.device.check("first", true, "a\u001bb");
+    console.log(`zero is ${zero}`);
+    const list = [1, 2];
+    this.device.check("never", list[plusTwo(zero)] === 0);
   }
 }
 
@@ -131,6 +145,25 @@ class ExactWidths extends Plain {
   }
 }
 
+/** Has an edu card write to an address of which it knows nothing. */
+class Straying extends Plain {
+  test(): void {
+    const registers = this.device.mapBar(0);
+    this.device.enableBusMastering();
+    console.log('about to "stray"');
+    registers.write32(0x80, 0x40000);
+    registers.write32(0x88, 0x2010);
+    registers.write32(0x90, 4);
+    registers.write32(0x98, 3);
+    this.device.check("copied", registers.waitFor(0x98, 1, 0, 10_000));
+  }
+}
+
+register(
+  "straying",
+  byId(0x1234, 0x11e8).where((func: PciFunction): bool => slotOf(func) === 0x12),
+  (device: Device): Driver => new Straying(device),
+);
 register("exact-widths", byId(0x8086, 0x25ab), (device: Device): Driver => new ExactWidths(device));
 register(
   "panicking",

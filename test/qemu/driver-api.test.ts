@@ -7,7 +7,7 @@ import { beforeAll, describe, expect, test } from "vitest";
 import { ROOT } from "../../scripts/host/paths.ts";
 import { buildKernelWith } from "../../scripts/images/driver.ts";
 import type { Report } from "../../scripts/protocol/report.ts";
-import { boot, bootToJson } from "../support/qemu.ts";
+import { boot, bootToJson, QBOOT } from "../support/qemu.ts";
 import { factsOf, queryPci } from "../support/query-pci.ts";
 import { scratchFolder } from "../support/scratch.ts";
 import { words } from "../support/topologies.ts";
@@ -42,6 +42,21 @@ describe("a panic names its cause and gives status 3", () => {
     expect(status).toBe(3);
   });
 
+  const source = readFileSync(join(ROOT, "test/kernels/drivers.ts"), "utf8").split("\n");
+  const placeOf = (text: string) => `test/kernels/drivers.ts:${source.findIndex((line) => line.includes(text)) + 1}`;
+
+  // With -icount the guest's clock counts instructions, so that its seconds pass quickly.
+  test.each([
+    ["12", "wasm trap: integer division by zero", "slot / zero", ""],
+    ["17", "abort: Index out of range", "list[plusTwo", "\tpass: 00:17.0 panicking first: a\\x1bb\tlog: zero is 0"],
+    ["1c", "abort: an endless loop (10 s without a wait or a check)", "slot === 0x1c", ""],
+    ["1d", "abort: an endless loop (60 s without a check)", "slot === 0x1d", ""],
+  ])("slot %s: %s, with the driver, its line and what it has done", async (slot, cause, code, notes) => {
+    const machine = words(`-device pci-testdev,addr=${slot} -icount shift=8,sleep=off`);
+    const { text } = await boot([...QBOOT, ...machine], "selftest", kernel);
+    expect(text).toBe(`tspci: panic: ${cause} at ${placeOf(code)}, in the driver panicking on 00:${slot}.0${notes}\n`);
+  });
+
   test("a CPU without long mode", async () => {
     expect(await boot(["-cpu", "qemu32"])).toMatchObject({
       text: "tspci: panic: this CPU has no 64-bit mode\n",
@@ -69,7 +84,7 @@ test("a request that cannot be met fails a check, and touches nothing", async ()
     ['quotes " and \\ and ä', true, "a\nb"],
   ]);
   expect(status).toBe(1);
-  expect(report.findings.filter(({ code }) => code === "driver-unused")).toHaveLength(7);
+  expect(report.findings.filter(({ code }) => code === "driver-unused")).toHaveLength(8);
 });
 
 test.each(["pic", "ioapic"])(
@@ -93,6 +108,31 @@ test("config accesses have their exact width", async () => {
     ["widths", true, "33 33 0 4"],
     ["bounds", false, "a config access of 2 bytes at 0x61 is not aligned"],
   ]);
+});
+
+test("a stray write fails its own driver's self-test, and console.log stays inside the JSON", async () => {
+  const machine = words("-machine q35 -device intel-iommu -device edu,addr=4 -device edu,addr=12");
+  const { report, status } = await bootToJson(machine, "selftest iommu", kernel);
+  const message = "A DMA write to the page at 0x2000 was blocked, since that is no buffer of this function";
+  const address = "0000:00:12.0";
+  expect(report.selftest.filter(({ passed }) => !passed)).toMatchObject([
+    { address, test: "dma-fault", detail: message },
+  ]);
+  expect(report.findings.filter(({ code }) => code !== "driver-unused")).toEqual([
+    { severity: "error", code: "dma-fault", address, message },
+    { severity: "info", code: "driver-log", address, message: 'about to "stray"' },
+  ]);
+  expect(status).toBe(1);
+});
+
+test("a driver that never ran fails under strict", async () => {
+  expect((await boot(QBOOT, "selftest", kernel)).status).toBe(0);
+  expect((await boot(QBOOT, "selftest strict", kernel)).status).toBe(1);
+});
+
+test("a self-test without a function to test says so", async () => {
+  const { report, status } = await bootToJson([], "selftest strict");
+  expect([status, report.findings.map(({ code }) => code)]).toEqual([0, ["selftest-empty"]]);
 });
 
 test("a masked pin stays pending", async () => {

@@ -15,14 +15,14 @@ const VIRTUAL_START_MICROSECONDS: u32 = 100_000;
 
 /** All that software has set in a function, as it was when this value was made. Status bits are no part of it. */
 export class Configuration {
-  slot!: SavedSlot;
-  private power!: PowerState;
-  private command!: u32;
-  private controls!: Settings;
-  private addresses!: Settings;
-  private msi!: Settings;
-  private msiX!: SavedMessageTable;
-  private virtualLayout!: Settings;
+  slot: SavedSlot;
+  private power: PowerState;
+  private command: u32;
+  private controls: Settings;
+  private addresses: Settings;
+  private msi: Settings;
+  private msiX: SavedMessageTable;
+  private virtualLayout: Settings;
   private virtualControl: u32 = 0;
 
   constructor(public func: PciFunction) {

@@ -1,29 +1,40 @@
 // The link and the slot below a PCI Express port.
 
 import { deadlineAfter, hasPassed } from "../../hw/clock";
+import { ConfigSpace } from "../config/space";
 import { portTypeOf, readExpress } from "../model/express";
 import { PciFunction } from "../model/function";
 import { EXPRESS_CAPABILITIES, facesDownstream, HAS_SLOT } from "../registers/capabilities/express";
-import { LINK_CAPABILITIES, LINK_STATUS } from "../registers/capabilities/express-link";
-import { HOT_PLUG_CAPABLE, SLOT_CAPABILITIES, SLOT_REGISTERS } from "../registers/capabilities/express-slot";
+import { LINK_ACTIVE, LINK_CAPABILITIES, LINK_STATUS } from "../registers/capabilities/express-link";
+import {
+  COMMAND_COMPLETED,
+  HOT_PLUG_CAPABLE,
+  LINK_CHANGE_ENABLE,
+  LINK_CHANGED,
+  NO_COMMAND_COMPLETED,
+  PRESENCE_CHANGED,
+  SLOT_CAPABILITIES,
+  SLOT_CONTROL,
+  SLOT_STATUS,
+} from "../registers/capabilities/express-slot";
 import { CapabilityId } from "../registers/capabilities/ids";
 
-const SLOT_CONTROL = SLOT_REGISTERS[1];
-const SLOT_STATUS = SLOT_REGISTERS[2];
-const REPORTS_ACTIVE: u64 = 1 << 20;
-const LINK_ACTIVE: u64 = 1 << 13;
-const NO_COMMAND_COMPLETED: u64 = 1 << 18;
-const COMMAND_COMPLETED: u32 = 1 << 4;
-/** Presence Detect Changed and Data Link Layer State Changed, in Slot Control and in Slot Status. */
-const CHANGE_ENABLES: u32 = (1 << 3) | (1 << 12);
-const CHANGE_EVENTS: u32 = (1 << 3) | (1 << 8);
+const REPORTS_ACTIVE = LINK_CAPABILITIES.field("activeReporting");
+const CHANGE_ENABLES = u32(PRESENCE_CHANGED.mask | LINK_CHANGE_ENABLE.mask);
+const CHANGE_EVENTS = u32(PRESENCE_CHANGED.mask | LINK_CHANGED.mask);
 
 const COMMAND_LIMIT_MS: u32 = 1000;
 
 /** False only where the port can tell. */
 export function mayLinkBeUp(port: PciFunction): bool {
-  if (!facesDownstream(portTypeOf(port)) || (readExpress(port, LINK_CAPABILITIES) & REPORTS_ACTIVE) === 0) return true;
-  return (LINK_STATUS.poll(port.config, port.findCapability(CapabilityId.Express)) & LINK_ACTIVE) !== 0;
+  if (!facesDownstream(portTypeOf(port)) || !REPORTS_ACTIVE.isSet(readExpress(port, LINK_CAPABILITIES))) return true;
+  return LINK_ACTIVE.isSet(LINK_STATUS.poll(port.config, port.findCapability(CapabilityId.Express)));
+}
+
+function takeCompletion(config: ConfigSpace, base: u32): bool {
+  if (!COMMAND_COMPLETED.isSet(SLOT_STATUS.poll(config, base))) return false;
+  SLOT_STATUS.write(config, base, u32(COMMAND_COMPLETED.mask));
+  return true;
 }
 
 /** Writes Slot Control unless it holds `value` already, and waits until a hot-plug controller has carried that out. */
@@ -32,15 +43,10 @@ export function commandSlot(port: PciFunction, value: u32): void {
   const base = port.findCapability(CapabilityId.Express);
   if (SLOT_CONTROL.poll(config, base) === value) return;
   const offered = SLOT_CAPABILITIES.read(config, base);
-  const confirms = HOT_PLUG_CAPABLE.isSet(offered) && (offered & NO_COMMAND_COMPLETED) === 0;
-  if ((SLOT_STATUS.poll(config, base) & COMMAND_COMPLETED) !== 0) SLOT_STATUS.write(config, base, COMMAND_COMPLETED);
+  takeCompletion(config, base);
   SLOT_CONTROL.write(config, base, value);
-  if (!confirms) return;
-  for (const deadline = deadlineAfter(COMMAND_LIMIT_MS); !hasPassed(deadline); ) {
-    if ((SLOT_STATUS.poll(config, base) & COMMAND_COMPLETED) === 0) continue;
-    SLOT_STATUS.write(config, base, COMMAND_COMPLETED);
-    return;
-  }
+  if (!HOT_PLUG_CAPABLE.isSet(offered) || NO_COMMAND_COMPLETED.isSet(offered)) return;
+  for (const deadline = deadlineAfter(COMMAND_LIMIT_MS); !takeCompletion(config, base) && !hasPassed(deadline); ) {}
 }
 
 /** A slot as it was before a reset took its link down, which the port cannot tell from a card being pulled. */

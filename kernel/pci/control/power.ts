@@ -4,7 +4,6 @@ import { delay } from "../../hw/clock";
 import { PciFunction } from "../model/function";
 import { CapabilityId } from "../registers/capabilities/ids";
 import {
-  PME_STATUS,
   POWER_CAPABILITIES,
   POWER_CONTROL,
   POWER_STATE,
@@ -13,13 +12,9 @@ import {
 } from "../registers/capabilities/power";
 import { COMMAND, INTERRUPT_LINE_OFFSET } from "../registers/header";
 import { moveBar } from "../scan/bars";
+import { PowerState } from "./modes";
 
-export enum PowerState {
-  D0,
-  D1,
-  D2,
-  D3Hot,
-}
+export { PowerState } from "./modes";
 
 /** How long a function may not be touched after it enters or leaves each state. */
 const SETTLE_MICROSECONDS: StaticArray<u32> = [0, 0, 200, 10_000];
@@ -34,7 +29,7 @@ export function powerStateOf(func: PciFunction): PowerState {
 export function writePowerState(func: PciFunction, state: PowerState): u32 {
   const base = func.findCapability(CapabilityId.PowerManagement);
   const control = POWER_CONTROL.poll(func.config, base);
-  POWER_CONTROL.write(func.config, base, POWER_STATE.update(control & ~PME_STATUS.mask, state));
+  POWER_CONTROL.modifyFrom(control, func.config, base, POWER_STATE.mask, state);
   return SETTLE_MICROSECONDS[max<i32>(POWER_STATE.raw(control), state)];
 }
 

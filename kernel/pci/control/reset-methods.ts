@@ -4,38 +4,28 @@ import { addressText } from "../config/address";
 import { portTypeOf, readExpress } from "../model/express";
 import { PciFunction } from "../model/function";
 import { Machine } from "../model/machine";
+import { AF_CAPABILITIES, AF_FLR_CAPABLE } from "../registers/capabilities/advanced-features";
 import { isEndpoint } from "../registers/capabilities/express";
-import { DEVICE_CAPABILITIES } from "../registers/capabilities/express-device";
+import { DEVICE_CAPABILITIES, FLR_CAPABLE } from "../registers/capabilities/express-device";
 import { CapabilityId } from "../registers/capabilities/ids";
-import { POWER_CONTROL } from "../registers/capabilities/power";
+import { NO_SOFT_RESET, POWER_CONTROL } from "../registers/capabilities/power";
 import { isBelow } from "../scan/bridge";
+import { ResetMethod } from "./modes";
 
-/** From the gentlest up. */
-export enum ResetMethod {
-  /** The first of the others that the function has, and that hits no other function. */
-  Gentlest = -1,
-  /** Function level reset, by the PCI Express or the Advanced Features capability. */
-  Flr,
-  /** To D3hot and back. */
-  Power,
-  /** A secondary bus reset, by the bridge above. */
-  Bus,
-}
+export { ResetMethod } from "./modes";
 
 /** In the order of the enum, whose Gentlest is what `indexOf` gives for any other word. */
 export const RESET_METHODS: string[] = ["flr", "pm", "bus"];
 
-const ADVANCED_FEATURES: u32 = 0x13;
-
 /** A port has no FLR whatever it claims, and in a bridge to PCI the bit that would start one has another meaning. */
 export function hasExpressFlr(func: PciFunction): bool {
-  return isEndpoint(portTypeOf(func)) && (readExpress(func, DEVICE_CAPABILITIES) & (1 << 28)) !== 0;
+  return isEndpoint(portTypeOf(func)) && FLR_CAPABLE.isSet(readExpress(func, DEVICE_CAPABILITIES));
 }
 
 /** The offset of an Advanced Features capability that offers FLR, or 0. */
 export function findConventionalFlr(func: PciFunction): u32 {
-  const base = func.findCapability(ADVANCED_FEATURES);
-  return base !== 0 && (func.config.read8(base + 3) & 2) !== 0 ? base : 0;
+  const base = func.findCapability(CapabilityId.AdvancedFeatures);
+  return base !== 0 && AF_FLR_CAPABLE.isSet(AF_CAPABILITIES.read(func.config, base)) ? base : 0;
 }
 
 /** Why the function lacks this method, or null if it has it. */
@@ -45,7 +35,9 @@ export function whyNoReset(func: PciFunction, method: ResetMethod): string | nul
   if (method === ResetMethod.Bus) return func.parent !== null ? null : "it is on a root bus, which no bridge can reset";
   const base = func.findCapability(CapabilityId.PowerManagement);
   if (base === 0) return "it has no power management";
-  return (POWER_CONTROL.read(func.config, base) & 8) !== 0 ? "it keeps its state in D3hot (No_Soft_Reset)" : null;
+  return NO_SOFT_RESET.isSet(POWER_CONTROL.read(func.config, base))
+    ? "it keeps its state in D3hot (No_Soft_Reset)"
+    : null;
 }
 
 /** All that lose their configuration, `func` among them, in order of address: a bridge before what lies below it. */

@@ -3,11 +3,23 @@
 import { deadlineAfter, delay, hasPassed, now } from "../../hw/clock";
 import { readConfig } from "../config/access";
 import { addressText } from "../config/address";
+import { revokeDma } from "../iommu/iommu";
 import { PciFunction } from "../model/function";
 import { Machine } from "../model/machine";
-import { DEVICE_CONTROL, DEVICE_STATUS } from "../registers/capabilities/express-device";
+import {
+  AF_CONTROL,
+  AF_START_FLR,
+  AF_STATUS,
+  AF_TRANSACTIONS_PENDING,
+} from "../registers/capabilities/advanced-features";
+import {
+  DEVICE_CONTROL,
+  DEVICE_STATUS,
+  START_FLR,
+  TRANSACTIONS_PENDING,
+} from "../registers/capabilities/express-device";
 import { CapabilityId } from "../registers/capabilities/ids";
-import { BRIDGE_CONTROL, BUS_MASTER, COMMAND, DISCARD_TIMER_STATUS, ID_OFFSET } from "../registers/header";
+import { BUS_MASTER, bridgeControlOf, COMMAND, ID_OFFSET, SECONDARY_RESET } from "../registers/header";
 import { answers } from "../scan/probe";
 import { Configuration } from "./configuration";
 import { mayLinkBeUp } from "./port";
@@ -28,9 +40,9 @@ const RETRY_VENDOR: u32 = 0x0001;
 
 function hasRequestsPending(func: PciFunction): bool {
   const features = findConventionalFlr(func);
-  if (features !== 0) return (readConfig(func.address, features + 5, 1) & 1) !== 0;
+  if (features !== 0) return AF_TRANSACTIONS_PENDING.isSet(AF_STATUS.poll(func.config, features));
   const express = func.findCapability(CapabilityId.Express);
-  return express !== 0 && (DEVICE_STATUS.poll(func.config, express) & 0x20) !== 0;
+  return express !== 0 && TRANSACTIONS_PENDING.isSet(DEVICE_STATUS.poll(func.config, express));
 }
 
 /** Null once it is ready. A virtual function's ID always reads all ones, so Command and Status decide. */
@@ -40,9 +52,13 @@ function whyNotReady(func: PciFunction): string | null {
 }
 
 function holdBusInReset(bridge: PciFunction, isHeld: bool): void {
-  const control = u32(BRIDGE_CONTROL.poll(bridge.config) & ~0x40);
-  const status = bridge.headerType === 1 ? u32(DISCARD_TIMER_STATUS.mask) : 0;
-  BRIDGE_CONTROL.write(bridge.config, 0, (control & ~status) | (isHeld ? 0x40 : 0));
+  bridgeControlOf(bridge.headerType).writeField(bridge.config, 0, SECONDARY_RESET, u32(isHeld));
+}
+
+function startFlr(func: PciFunction): void {
+  if (hasExpressFlr(func))
+    DEVICE_CONTROL.writeField(func.config, func.findCapability(CapabilityId.Express), START_FLR, 1);
+  else AF_CONTROL.writeField(func.config, findConventionalFlr(func), AF_START_FLR, 1);
 }
 
 enum Phase {
@@ -124,16 +140,14 @@ export class Reset {
   private begin(): void {
     const func = this.func;
     if (hasRequestsPending(func) && !hasPassed(this.deadline)) return;
+    for (let i = 0; i < this.saved.length; i++) revokeDma(this.saved[i].func);
     if (this.method === ResetMethod.Power) this.enter(Phase.Held, writePowerState(func, PowerState.D3Hot));
     else if (this.method === ResetMethod.Bus) {
       this.port!.slot.mute();
       holdBusInReset(func.parent!, true);
       this.enter(Phase.Held, HOLD_MICROSECONDS);
     } else {
-      const express = func.findCapability(CapabilityId.Express);
-      if (hasExpressFlr(func))
-        DEVICE_CONTROL.write(func.config, express, u32(DEVICE_CONTROL.poll(func.config, express)) | 0x8000);
-      else func.config.write8(findConventionalFlr(func) + 4, 1);
+      startFlr(func);
       this.enter(Phase.Recovering, RECOVERY_MICROSECONDS, READY_LIMIT_MS);
     }
   }
@@ -168,7 +182,7 @@ export class Reset {
     const why = whyNotReady(func);
     if (why === null || !isLate || this.failure !== null) return why === null || isLate;
     const link = func.parent !== null && !mayLinkBeUp(func.parent!) ? ", and its link is down" : "";
-    this.failure = `${addressText(func.address)} ${why!} ${READY_LIMIT_MS} ms after the reset${link}`;
+    this.failure = `${addressText(func.address)} ${why} ${READY_LIMIT_MS} ms after the reset${link}`;
     return true;
   }
 

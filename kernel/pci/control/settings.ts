@@ -1,53 +1,82 @@
-// Registers that are noted now, and written back later.
+// Settings that are noted now, and written back later.
 
-import { ConfigSpace } from "../config/space";
-import { Register } from "../registers/register";
+import { portTypeOf } from "../model/express";
+import { PciFunction } from "../model/function";
+import { RW } from "../registers/attributes";
+import { typeOf } from "../registers/capabilities/catalog";
+import { hexRegister, Register } from "../registers/register";
+import { FieldSink, View } from "../registers/view";
 
-/** One register as it was. */
+const WORD = hexRegister("word", 0, 16, RW);
+const DWORD = hexRegister("dword", 0, 32, RW);
+
 class Setting {
-  value: u32;
-
   constructor(
-    private config: ConfigSpace,
-    private offset: u32,
-    private bytes: u32,
-    private ignored: u32,
-  ) {
-    this.value = this.current;
-  }
-
-  get current(): u32 {
-    const dword = this.config.read32(this.offset) >> (8 * (this.offset & 3));
-    return dword & (u32.MAX_VALUE >> (32 - 8 * this.bytes)) & ~this.ignored;
-  }
-
-  writeBack(): void {
-    if (this.current !== this.value) this.config.write(this.offset, this.bytes, this.value);
-  }
+    public register: Register,
+    public base: u32,
+    public mask: u64,
+    public value: u64,
+  ) {}
 }
 
-/** Registers as they were when they were added. */
-export class Settings {
-  private list: Setting[] = [];
+/** They are written back from the last to the first, since a capability has its enable bits before what they enable. */
+export class Settings extends View {
+  private noted: Setting[] = [];
 
-  constructor(private config: ConfigSpace) {}
+  /** The registers in `except` need more care than this class takes. */
+  constructor(
+    private func: PciFunction,
+    private except: Register[] = [],
+  ) {
+    super(func.config, 0, new FieldSink(), portTypeOf(func));
+  }
 
   get haveChanged(): bool {
-    for (let i = 0; i < this.list.length; i++) if (this.list[i].current !== this.list[i].value) return true;
+    for (let i = 0; i < this.noted.length; i++) if (this.hasChanged(this.noted[i])) return true;
     return false;
   }
 
-  /** A `base` of 0 stands for a capability that is not there. The `ignored` bits are always written as 0. */
-  add(register: Register, base: u32, ignored: u64 = 0): void {
-    if (base !== 0) this.addAt(base + register.offset, register.bits / 8, u32(ignored));
+  /** Every bit that its description calls writable, in each capability of the function with this key. */
+  addCapability(key: string): void {
+    for (let i = 0; i < this.func.capabilities.length; i++) {
+      const capability = this.func.capabilities[i];
+      const type = typeOf(capability.id, capability.extended);
+      this.base = capability.offset;
+      if (type.key === key) type.describe(this);
+    }
   }
 
-  addAt(offset: u32, bytes: u32, ignored: u32 = 0): void {
-    if (this.config.has(offset, bytes)) this.list.push(new Setting(this.config, offset, bytes, ignored));
+  add(register: Register, base: u32, mask: u64 = u64.MAX_VALUE): void {
+    const bits = register.writable & mask;
+    if (bits !== 0) this.noted.push(new Setting(register, base, bits, register.read(this.config, base)));
   }
 
-  /** Writes those that have changed. */
+  addWord(offset: u32, mask: u32 = u16.MAX_VALUE): void {
+    this.add(WORD, offset, mask);
+  }
+
+  addDword(offset: u32): void {
+    this.add(DWORD, offset);
+  }
+
+  /** Writes only those that have changed. */
   writeBack(): void {
-    for (let i = 0; i < this.list.length; i++) this.list[i].writeBack();
+    for (let i = this.noted.length - 1; i >= 0; i--) {
+      const setting = this.noted[i];
+      if (!this.hasChanged(setting)) continue;
+      setting.register.modify(this.config, setting.base, setting.mask, setting.value);
+    }
+  }
+
+  mention(register: Register, shift: u32 = 0): void {
+    this.visit(register, shift, false, 0);
+  }
+
+  protected visit(register: Register, shift: u32, _nested: bool, absent: u64): void {
+    if (this.has(register, shift) && !this.except.includes(register)) this.add(register, this.base + shift, ~absent);
+  }
+
+  private hasChanged(setting: Setting): bool {
+    return ((setting.register.read(this.config, setting.base) ^ setting.value) & setting.mask) !== 0;
   }
 }

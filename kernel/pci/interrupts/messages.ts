@@ -38,7 +38,7 @@ const DATA: u32 = 8;
 const VECTOR_CONTROL: u32 = 12;
 const ENTRY_MASKED: u32 = 1;
 
-function messageAddress(): u32 {
+export function messageAddress(): u32 {
   return 0xfee00000 | ((localApicId() & 0xff) << 12);
 }
 
