@@ -5,7 +5,7 @@ import type { SimulatedMachine } from "../../scripts/replay/machine.ts";
 import { Halted } from "../../scripts/replay/ports.ts";
 import { answerPorts, watchPorts } from "../support/ports.ts";
 import { device, simulate } from "../support/simulate.ts";
-import { installAcpi, table } from "../support/tables.ts";
+import { installAcpi, number, table } from "../support/tables.ts";
 
 const LINE_STATUS = 0x3fd;
 const SECOND = 1e6;
@@ -50,6 +50,14 @@ describe("the pager", () => {
   });
 });
 
+test("without VGA nothing is written to text memory, where a hypervisor may keep its tables", () => {
+  const machine = simulate([device("00:00.0")]);
+  machine.cpu.leaves[1] = [0, 0, 0, 0];
+  machine.memory.ram.fill(0xa5, 0xb8000, 0xc0000);
+  machine.boot("");
+  expect(new Set(machine.memory.ram.subarray(0xb8000, 0xc0000))).toEqual(new Set([0xa5]));
+});
+
 describe("the UART", () => {
   test("that is absent and reads 00 costs no time", () => {
     const machine = simulate([device("00:00.0")]);
@@ -65,6 +73,31 @@ describe("the UART", () => {
     expect(writes.find(({ port }) => port === 0x3fb)?.now).toBeGreaterThanOrEqual(0.1 * SECOND);
   });
 
+  test.each([
+    ["a physical machine", 0],
+    ["a hypervisor", 1 << 31],
+  ])("of %s keeps a byte that came before it was opened", (_, features) => {
+    const machine = simulate([device("00:00.0")]);
+    machine.cpu.leaves[1] = [0, 0, features, 0];
+    const input = [...Buffer.from("get 0.0 00.l\nquit\n")];
+    const writes = watchPorts(machine);
+    let [isOn, isWaiting] = [false, true];
+    const status = () => {
+      // Turning the FIFO on drops what waits in the receiver.
+      if (!isOn && writes.some(({ port }) => port === 0x3fa)) {
+        isOn = true;
+        if (isWaiting) input.shift();
+      }
+      return input.length > 0 ? 0x61 : 0x60;
+    };
+    const take = () => {
+      isWaiting = features !== 0;
+      return input.shift() ?? 0;
+    };
+    answerPorts(machine, { [LINE_STATUS]: status, [0x3f8]: take });
+    expect(machine.boot("shell=batch").toString()).toContain("\n11e81234\n");
+  });
+
   test("whose transmitter never empties is given up after a second", () => {
     const machine = simulate([device("00:00.0")]);
     answerPorts(machine, { [LINE_STATUS]: () => 0, [0x3ff]: "register" });
@@ -73,11 +106,13 @@ describe("the UART", () => {
   });
 });
 
-test("the clock runs on ACPI's timer, also where a busy UART is the first thing waited for", () => {
+test.each([
+  ["in the FADT's old field", { 76: number(0x1808, 4), 91: [4] }],
+  ["in its extended field alone", { 208: [1, 32, 0, 3, ...number(0x1808, 8)] }],
+])("the clock runs on ACPI's timer %s, also where a busy UART is waited for first", (_, fields) => {
   const { machine, tops } = pagingMachine(20);
-  const fadt = Buffer.alloc(116);
-  fadt.writeUInt32LE(0x1808, 76);
-  fadt[91] = 4;
+  const fadt = Buffer.alloc(244);
+  for (const [offset, bytes] of Object.entries(fields)) fadt.set(bytes, Number(offset));
   installAcpi(machine, [table("FACP", fadt.subarray(36))]);
   let busyReads = 6;
   answerPorts(machine, {
