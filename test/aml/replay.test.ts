@@ -7,9 +7,10 @@ import { join } from "node:path";
 import { gzipSync } from "node:zlib";
 import fc from "fast-check";
 import { afterAll, describe, expect, test } from "vitest";
+import { withChecksum } from "../../scripts/acpi/table.ts";
 import { ROOT } from "../../scripts/host/paths.ts";
 import { replay, TspciError } from "../../scripts/index.ts";
-import { ioApic, madt, mcfg, withChecksum } from "../support/tables.ts";
+import { ioApic, madt, mcfg } from "../support/tables.ts";
 import { askAcpiexec } from "./reference.ts";
 import { compile, fixture } from "./tools.ts";
 

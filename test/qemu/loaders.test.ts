@@ -4,11 +4,12 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
+import { withChecksum } from "../../scripts/acpi/table.ts";
 import { ROOT } from "../../scripts/host/paths.ts";
 import { built, expectQemusDevices, tool } from "../support/images.ts";
 import { QBOOT, startQemu } from "../support/qemu.ts";
 import { scratchFile } from "../support/scratch.ts";
-import { mcfg, number, table, withChecksum } from "../support/tables.ts";
+import { mcfg, number, table } from "../support/tables.ts";
 
 const MIB = 2 ** 20;
 const PVH = readFileSync(built("pvh"));

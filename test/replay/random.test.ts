@@ -2,6 +2,7 @@
 
 import fc from "fast-check";
 import { expect, test } from "vitest";
+import { withChecksum } from "../../scripts/acpi/table.ts";
 import { TspciError } from "../../scripts/host/failure.ts";
 import { replay } from "../../scripts/index.ts";
 import { readLog } from "../../scripts/protocol/log.ts";
@@ -10,7 +11,7 @@ import type { SimulatedMachine } from "../../scripts/replay/machine.ts";
 import { compile, fixture } from "../aml/tools.ts";
 import { schemaFaults } from "../support/schema.ts";
 import { bridge, declared, device, dumpOf, express, simulate } from "../support/simulate.ts";
-import { installAcpi, installMpTable, ioApic, madt, table, withChecksum } from "../support/tables.ts";
+import { installAcpi, installMpTable, ioApic, madt, table } from "../support/tables.ts";
 
 const numRuns = Number(process.env.TSPCI_RUNS ?? 200);
 const small = fc.constantFrom(0, 0, 1, 2, 3, 8, 0x10, 0x40, 0xff);

@@ -1,5 +1,6 @@
 // Lays firmware tables into a simulated machine's RAM, as a BIOS does.
 
+import { newTable, withChecksum } from "../../scripts/acpi/table.ts";
 import type { SimulatedMachine } from "../../scripts/replay/machine.ts";
 import type { EcamWindow } from "../../scripts/replay/memory.ts";
 
@@ -13,17 +14,7 @@ export function number(value: number, size: number): number[] {
   return Array.from({ length: size }, (_, index) => Math.floor(value / 256 ** index) % 256);
 }
 
-export function withChecksum(bytes: Buffer, at: number, length = bytes.length): Buffer {
-  bytes[at] = 0;
-  bytes[at] = -bytes.subarray(0, length).reduce((sum, byte) => sum + byte, 0) & 0xff;
-  return bytes;
-}
-
-export function table(signature: string, body: Iterable<number>): Buffer {
-  const bytes = Buffer.from([...Buffer.from(signature), ...Buffer.alloc(32), ...body]);
-  bytes.writeUInt32LE(bytes.length, 4);
-  return withChecksum(bytes, 9);
-}
+export const table = (signature: string, body: Iterable<number>) => newTable(signature, Uint8Array.from(body));
 
 export function mcfg(windows: EcamWindow[]): Buffer {
   const entries = windows.flatMap((window) => [
