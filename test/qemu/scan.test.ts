@@ -8,25 +8,27 @@ import { factsOf, queryPci } from "../support/query-pci.ts";
 import { scratchFile } from "../support/scratch.ts";
 import { randomTopology, TOPOLOGIES, topology } from "../support/topologies.ts";
 
+const MICROVM = "microvm,pcie=on";
+
 async function expectAgreement(args: string[], scan: string) {
   const { qemu, report } = await bootToJson(args, `scan=${scan}`);
   // A model that nobody has given IDs reads like an empty slot.
   expect(factsOf(report)).toEqual((await queryPci(qemu)).filter(({ ids }) => ids !== "0000:0000"));
+  // microvm has no firmware that places BARs.
+  expect(report.findings.filter(({ code }) => code !== "bar-unassigned" || !args.includes(MICROVM))).toEqual([]);
   await qemu.quit();
-  return report;
 }
 
 const MACHINES = [
   ...TOPOLOGIES.map((name) => [name, topology(name)] as const),
   ...[1, 2, 3, 4, 5, 6, 7, 8].map((seed) => [`random machine ${seed}`, randomTopology(seed)] as const),
-  ["microvm, which has only ECAM and no MCFG", ["-machine", "microvm,pcie=on", "-device", "edu"]] as const,
+  ["microvm, which has only ECAM and no MCFG", ["-machine", MICROVM, "-device", "edu"]] as const,
   ["pc-roots without ACPI", [...topology("pc-roots"), "-machine", "acpi=off"]] as const,
 ];
 
 describe.each(["recursive", "brute"])("scan=%s agrees with query-pci", (scan) => {
   test.each(MACHINES)("%s", async (_name, args) => {
-    const report = await expectAgreement([...args], scan);
-    expect(report.findings.filter(({ severity }) => severity === "error")).toEqual([]);
+    await expectAgreement([...args], scan);
   });
 });
 

@@ -75,8 +75,7 @@ function checkPayload(func: PciFunction, verdict: Verdict): void {
   } else if (own < other && largestCompletion(func, port) > largestAccepted(func)) {
     fail(verdict, own, `${mismatch}, so it drops the answers to large reads`);
   } else if (verdict.isThorough) {
-    const message = `Its payload size is set to ${own} bytes ${mismatch}, so a change below may cost packets`;
-    verdict.warn(Severity.Warning, "mps-consistent", message);
+    verdict.advise(`Its payload size is set to ${own} bytes ${mismatch}, so a change below may cost packets`);
   }
 }
 
