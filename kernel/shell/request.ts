@@ -56,7 +56,7 @@ export class Request {
 
   /** The first reason stands. Returns false. */
   refuse(reason: string): bool {
-    if (!this.isRefused) out.freshLine().text("tspci: error: ").text(reason).newline();
+    if (!this.isRefused) out.freshLine().text("tspci: error: ").printable(reason).newline();
     this.status = Status.BadInput;
     this.litter += Litter.Some;
     return false;

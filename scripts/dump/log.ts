@@ -16,7 +16,7 @@ export function parseJson(text: string, name: string): unknown {
   try {
     return JSON.parse(text);
   } catch (error) {
-    throw badInput(`${name} is not valid JSON: ${reasonOf(error)}`);
+    throw badInput(`${name} is not valid JSON: ${reasonOf(error).replace(/\p{Cc}/gu, "?")}`);
   }
 }
 

@@ -184,6 +184,7 @@ describe("snapshots", () => {
     ['{"schema": 2, "devices": []}', "has schema 2"],
     ['{"name": "a package"}', "is not a tspci report"],
     ['{"schema": 1, "functions": [', "is not valid JSON"],
+    ['{"schema":\x1b[2J}', '{"schema":?[2J}'],
     ['{"schema": 1, "functions": [{"address": 5}]}', "functions[0].address"],
   ])("%s is refused", (contents, words) => {
     const file = scratchFile("bad.json", contents);

@@ -1,13 +1,19 @@
 // Opens the fields of the function at address 0 to test/replay/fields.test.ts.
 
+import { out } from "../../kernel/hw/output";
 import { Access, selectAccess } from "../../kernel/pci/config/access";
 import { declareFunction, declareSegment } from "../../kernel/pci/config/capture";
 import { ConfigSpace } from "../../kernel/pci/config/space";
 import { fieldNames, fieldsOf, findField } from "../../kernel/pci/model/fields";
+import { Severity } from "../../kernel/pci/model/findings";
 import { PciFunction } from "../../kernel/pci/model/function";
+import { Check, Machine } from "../../kernel/pci/model/machine";
+import { Selector } from "../../kernel/pci/model/selector";
 import { Changes } from "../../kernel/pci/registers/changes";
 import { jsonOf, parseValue } from "../../kernel/pci/registers/notation";
 import { readCapabilities } from "../../kernel/pci/scan/capabilities";
+import { Report } from "../../kernel/report/report";
+import { writeOutcome } from "../../kernel/report/words";
 
 export function open(ecamBase: u64, notesBase: u64): void {
   declareSegment(0, ecamBase, notesBase);
@@ -56,4 +62,19 @@ export function survey(): string {
 
 export function names(): string {
   return fieldNames().join(" ");
+}
+
+let written = "";
+
+/** The end of a text report in which a check and a finding consist of `text`. */
+export function outcome(text: string): string {
+  const machine = new Machine();
+  machine.checks.push(new Check(0, text, text, false, text));
+  machine.report(Severity.Info, "code", 0, text);
+  out.redirect((source: usize, length: u32): void => {
+    written += String.UTF8.decodeUnsafe(source, length);
+  });
+  writeOutcome(new Report(machine, new Selector(), 0, false));
+  out.flush();
+  return written;
 }

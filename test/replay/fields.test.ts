@@ -152,3 +152,10 @@ test("in random functions, no two fields share a name or a bit, and each value's
 test("the names for completion are those that are listed", () => {
   expect(attach(functionWith(0))("names").split(" ")).toEqual(registers().fields.map(({ name }) => name));
 });
+
+test("control characters in a check or a finding are written as text", () => {
+  const shown = String.raw`a\x1b[2J\x0a\x0d\x7f\x9b é😀`;
+  expect(attach(functionWith(0))("outcome", "a\x1b[2J\n\r\x7f\x9b é😀")).toBe(
+    `FAIL: 00:00.0 ${shown} ${shown}: ${shown}\ninfo: 00:00.0: ${shown} [code]\n`,
+  );
+});

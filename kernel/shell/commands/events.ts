@@ -33,7 +33,7 @@ export function writeEvents(request: Request): bool {
   events.lost = 0;
   for (; event !== null; event = events.next()) {
     if (request.isSubscribed) writeAsJson(event);
-    else out.text(event.kind).text(" ").text(addressText(event.address)).text(": ").text(event.message).newline();
+    else out.text(event.kind).text(" ").text(addressText(event.address)).text(": ").printable(event.message).newline();
   }
   out.flush();
   return true;
