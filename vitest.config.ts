@@ -2,7 +2,7 @@ import { defineConfig } from "vitest/config";
 
 export default defineConfig({
   test: {
-    include: ["test/**/*.test.ts"],
+    include: ["test/**/*.test.ts", "examples/**/*.test.ts"],
     // These limits end a hung test. Speed is the benchmark's business.
     testTimeout: 240_000,
     hookTimeout: 600_000,

@@ -8,6 +8,7 @@ import { Address } from "../pci/config/address";
 import { ErrorClass, PciError } from "../pci/control/errors";
 import { Slot, SlotNeed } from "../pci/control/slot";
 import { IrqMode } from "../pci/interrupts/mode";
+import { routeInterrupt } from "../pci/interrupts/routing";
 import { Finding } from "../pci/model/findings";
 import { PciFunction } from "../pci/model/function";
 import { Machine } from "../pci/model/machine";
@@ -145,6 +146,7 @@ export class LiveMachine {
   }
 
   private announce(func: PciFunction): void {
+    if (this.irq !== IrqMode.None && this.irq !== IrqMode.Unset) routeInterrupt(this.machine, func, this.irq);
     this.guards.post(func);
     this.events.add(new Added(func, findingsAbout(this.machine, func.address)));
   }

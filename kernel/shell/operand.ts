@@ -5,7 +5,6 @@ import { fieldNames, fieldsOf, findField } from "../pci/model/fields";
 import { PciFunction } from "../pci/model/function";
 import { PlacedField } from "../pci/registers/survey";
 import { hex } from "../util/hex";
-import { parseNumber } from "../util/parse";
 import { Line } from "./line";
 import { didYouMean, Litter, Request } from "./request";
 import { CAPABILITY_NAMES, EXTENDED_NAMES, HEADER_REGISTERS } from "./setpci-names";
@@ -33,14 +32,12 @@ function takeName(line: Line, name: string): bool {
   return false;
 }
 
-function nameOf(entry: string): string {
-  return entry.substring(entry.indexOf(" ") + 1);
-}
-
 /** The names that mean something for this function. */
 export function operandNames(func: PciFunction): string[] {
   const names = fieldsOf(func).map<string>((field: PlacedField): string => field.name);
-  for (let i = 0; i < HEADER_REGISTERS.length; i++) names.push(nameOf(HEADER_REGISTERS[i]));
+  for (let i = 0; i < HEADER_REGISTERS.length; i++) {
+    if (HEADER_REGISTERS[i].isIn(func.headerType)) names.push(HEADER_REGISTERS[i].name);
+  }
   for (let i = 0; i < func.capabilities.length; i++) {
     const capability = func.capabilities[i];
     const known = capability.extended ? EXTENDED_NAMES : CAPABILITY_NAMES;
@@ -78,7 +75,7 @@ export class Operand {
     line.at = start;
     this.offset = 0;
     this.bytes = 0;
-    if ((this.takeHeaderName(line) || this.takeCapability(line)) && this.takeRest(request, func, start))
+    if ((this.takeHeaderName(request, func) || this.takeCapability(line)) && this.takeRest(request, func, start))
       return !request.isRefused;
     const isKnown = fieldNames().includes(name);
     if (isKnown) return request.refuse(`${addressText(func.address)} has no field ${name}`);
@@ -90,12 +87,13 @@ export class Operand {
     return request.refuse(`${name} is no field or register; ${advice}`);
   }
 
-  private takeHeaderName(line: Line): bool {
+  private takeHeaderName(request: Request, func: PciFunction): bool {
     for (let i = 0; i < HEADER_REGISTERS.length; i++) {
-      const entry = HEADER_REGISTERS[i];
-      if (!takeName(line, nameOf(entry))) continue;
-      this.offset = u32(parseNumber(`0x${entry.substring(0, 2)}`)!.value);
-      this.bytes = 1 << "bwl".indexOf(entry.charAt(3));
+      const register = HEADER_REGISTERS[i];
+      if (!takeName(request.line, register.name)) continue;
+      if (!register.isIn(func.headerType)) request.refuse(`${addressText(func.address)} has no ${register.name}`);
+      this.offset = register.offset;
+      this.bytes = register.bytes;
       return true;
     }
     return false;
