@@ -20,8 +20,7 @@ export class Changes {
     const before = register.poll(config, base);
     const flipped = (before ^ bits) & mask & register.preserved;
     if (flipped === 0) return;
-    if (!this.covers(config, register, base, flipped))
-      this.made.push(new Change(config, register, base, flipped, before));
+    if (!this.covers(config, register, base, flipped)) this.note(new Change(config, register, base, flipped, before));
     register.modifyFrom(before, config, base, flipped, bits);
   }
 
@@ -31,6 +30,20 @@ export class Changes {
       const change = this.made.pop();
       change.register.modify(change.config, change.base, change.flipped, change.before);
     }
+  }
+
+  /** Changes in a row to one register become one, so that masking an interrupt again and again takes no memory. */
+  private note(change: Change): void {
+    const last = this.made.length > 0 ? this.made[this.made.length - 1] : null;
+    if (
+      last !== null &&
+      last.config === change.config &&
+      last.register === change.register &&
+      last.base === change.base
+    ) {
+      last.before = (last.before & last.flipped) | (change.before & ~last.flipped);
+      last.flipped |= change.flipped;
+    } else this.made.push(change);
   }
 
   /** A bit that goes on and off for ever, like an interrupt's mask, is noted once. */
