@@ -120,6 +120,29 @@ function cli(): void {
   printRow("`tspci scan`, ms more than Node and QEMU", overhead, 0, atMost(60));
 }
 
+function driver(): void {
+  process.env.TSPCI_CACHE = file("cache");
+  const source = readFileSync(join(ROOT, "examples/e1000.ts"), "utf8");
+  const edit = (): void => writeFileSync(file("e1000.ts"), source.replace('"mac"', `"mac ${Date.now()}"`));
+  const card = ["-device", "e1000,romfile="];
+  const command = [
+    ...CLI,
+    "scan",
+    "--driver",
+    file("e1000.ts"),
+    "-d",
+    "8086:100e",
+    "--",
+    ...topology("q35-desktop"),
+    ...card,
+  ];
+  const scan = plain(command, "52:54:00");
+  const times = race({ floor: floor("q35-desktop"), edited: { ...scan, prepare: edit }, unchanged: scan }, rounds);
+  printRow("`scan --driver` after an edit, × floor", ratios(times.edited, times.floor), 1, atMost(12));
+  printRow("`scan --driver` with no edit, × floor", ratios(times.unchanged, times.floor), 2, atMost(2.5));
+  rmSync(file("cache"), { recursive: true });
+}
+
 /** Copies of q35-desktop's PCI Express functions with 4 KiB each, 250 to a domain. */
 function writeDump(count: number): string {
   const [, text] = run(plain([...CLI, "scan", "-x", "--", ...topology("q35-desktop")], "ff0:"));
@@ -149,7 +172,7 @@ function replay(): void {
   for (const dump of [small, big]) rmSync(dump);
 }
 
-const PARTS: Record<string, () => void> = { boot, accesses, large, cli, replay };
+const PARTS: Record<string, () => void> = { boot, accesses, large, cli, driver, replay };
 
 if (!(rounds >= 1) || positionals.some((name) => !Object.hasOwn(PARTS, name))) {
   console.error(`usage: make bench OPTIONS="[--rounds N] [${Object.keys(PARTS).join("] [")}]"`);

@@ -12,10 +12,13 @@ export interface Contender {
   proof: string;
   /** 1 for a guest that leaves through isa-debug-exit with status 0. */
   exitCode: number;
+  /** Runs before each round, and is not timed. */
+  prepare?: () => void;
 }
 
 /** Returns the milliseconds that it took, and its standard output. */
-export function run({ command, proof, exitCode }: Contender): [number, string] {
+export function run({ command, proof, exitCode, prepare }: Contender): [number, string] {
+  prepare?.();
   const start = performance.now();
   const result = spawnSync(command[0], command.slice(1), {
     stdio: ["ignore", "pipe", "pipe"],
