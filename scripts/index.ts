@@ -19,7 +19,7 @@ import { NO_DUMP, replayDump } from "./replay/replay.ts";
 export type { Change } from "./diff/compare.ts";
 export { TspciError } from "./host/failure.ts";
 export type { Config, Device } from "./live/device.ts";
-export type { AddedEvent, ErrorEvent, MachineEvent, RemovedEvent } from "./live/events.ts";
+export type { AddedEvent, DmaFaultEvent, ErrorEvent, MachineEvent, RemovedEvent } from "./live/events.ts";
 export type { Interrupt } from "./live/interrupt.ts";
 export type { Machine } from "./live/machine.ts";
 export type { Region } from "./live/region.ts";

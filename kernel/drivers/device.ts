@@ -110,7 +110,7 @@ export class Device extends DeviceApi {
     this.changes.undo();
     if (this.foundIn >= 0) setPowerState(this.func, this.foundIn);
     this.foundIn = -1;
-    if (this.hasDma) revokeDma(this.func);
+    revokeDma(this.func);
     this.hasDma = false;
     freePages(this.holder);
     this.lease.isValid = false;

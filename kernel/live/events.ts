@@ -2,6 +2,7 @@
 
 import { Address, addressText } from "../pci/config/address";
 import { PciError } from "../pci/control/errors";
+import { DmaFault } from "../pci/iommu/faults";
 import { Finding } from "../pci/model/findings";
 import { PciFunction } from "../pci/model/function";
 import { DEVICE_ERRORS } from "../pci/registers/capabilities/express-device";
@@ -98,6 +99,22 @@ export class Failed extends Event {
     json.endList();
     if (error.rootPort === null) json.nothing("rootPort");
     else writeFunctionAddress(json, "rootPort", error.rootPort!.address);
+  }
+}
+
+export class Strayed extends Event {
+  private page: u64;
+  private direction: string;
+
+  constructor(fault: DmaFault) {
+    super("dma-fault", fault.address, fault.message);
+    this.page = fault.page;
+    this.direction = fault.direction;
+  }
+
+  writeDetails(json: JsonStream): void {
+    json.hexadecimal("dmaAddress", this.page);
+    json.text("direction", this.direction);
   }
 }
 

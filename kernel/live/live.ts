@@ -9,12 +9,13 @@ import { ErrorClass, PciError } from "../pci/control/errors";
 import { Slot, SlotNeed } from "../pci/control/slot";
 import { IrqMode } from "../pci/interrupts/mode";
 import { routeInterrupt } from "../pci/interrupts/routing";
+import { collectDmaFaults } from "../pci/iommu/iommu";
 import { Finding } from "../pci/model/findings";
 import { PciFunction } from "../pci/model/function";
 import { Machine } from "../pci/model/machine";
 import { findingsAbout, graft, prune, refresh, tidyFindings, twinOf } from "../pci/model/updates";
 import { Scan, scan } from "../pci/scan/scan";
-import { Added, Events, Failed, Removed } from "./events";
+import { Added, Events, Failed, Removed, Strayed } from "./events";
 import { Guards } from "./guards";
 import { Handle } from "./handle";
 
@@ -80,6 +81,8 @@ export class LiveMachine {
     this.guards.bell.hasRung = false;
     this.nextPoll = deadlineAfter(POLL_MS);
     this.reportErrors(false);
+    const faults = collectDmaFaults(this.machine);
+    for (let i = 0; i < faults.length; i++) this.events.add(new Strayed(faults[i]));
     // The list changes on the way, but only behind the port whose slot is served.
     for (let i = 0; i < this.guards.all.length; i++) {
       const slot = this.guards.all[i].slot;

@@ -37,7 +37,15 @@ export interface ErrorEvent extends Occurrence {
   rootPort: FunctionAddress | null;
 }
 
-export type MachineEvent = AddedEvent | RemovedEvent | ErrorEvent;
+/** With the option `iommu`: an access outside the function's buffers was blocked. */
+export interface DmaFaultEvent extends Occurrence {
+  kind: "dma-fault";
+  /** The start of the page that it went to. */
+  dmaAddress: bigint;
+  direction: "read" | "write";
+}
+
+export type MachineEvent = AddedEvent | RemovedEvent | ErrorEvent | DmaFaultEvent;
 
 export class EventQueue {
   private readonly connection: Connection;
@@ -49,8 +57,9 @@ export class EventQueue {
     this.connection = connection;
     connection.onEvent = (json) => {
       const [taker] = this.takers;
-      if (taker) taker(JSON.parse(json));
-      else this.events.push(JSON.parse(json));
+      const event = JSON.parse(json, (key, value) => (key === "dmaAddress" ? BigInt(value) : value));
+      if (taker) taker(event);
+      else this.events.push(event);
     };
   }
 

@@ -44,17 +44,6 @@ export class DmaFault {
   }
 }
 
-/** A bridge gives its name to others' requests, and a function that is no bus master makes none. */
-function suspectsOf(machine: Machine, requester: Address): PciFunction[] {
-  const named: PciFunction[] = [];
-  for (let i = 0; i < machine.functions.length; i++) {
-    const func = machine.functions[i];
-    if (func.bridge === null && requestersOf(func).includes(requester)) named.push(func);
-  }
-  const masters = named.filter((func: PciFunction): bool => (COMMAND.poll(func.config) & BUS_MASTER) !== 0);
-  return masters.length > 0 ? masters : named;
-}
-
 function addFinding(machine: Machine, fault: DmaFault): void {
   const earlier = machine.findings.filter((finding: Finding): bool => finding.code === "dma-fault");
   let count = 0;
@@ -68,6 +57,8 @@ export class FaultQueue extends VectorOwner {
   private units: RemappingUnit[] = [];
   private segments: u32[] = [];
   private faults: DmaFault[] = [];
+  /** Those that have lost their buffers since the last collection, and may have been bus masters until then. */
+  stopped: Set<Address> = new Set();
 
   watch(unit: RemappingUnit, segment: u32): void {
     this.units.push(unit);
@@ -86,10 +77,24 @@ export class FaultQueue extends VectorOwner {
     this.service(0);
     const faults = this.faults.splice(0);
     for (let i = 0; i < faults.length; i++) {
-      faults[i].suspects = suspectsOf(machine, faults[i].requester);
+      faults[i].suspects = this.suspectsOf(machine, faults[i].requester);
       addFinding(machine, faults[i]);
     }
+    if (this.stopped.size > 0) this.stopped.clear();
     return faults;
+  }
+
+  /** A bridge gives its name to others' requests, and a function that is no bus master makes none. */
+  private suspectsOf(machine: Machine, requester: Address): PciFunction[] {
+    const named: PciFunction[] = [];
+    const masters: PciFunction[] = [];
+    for (let i = 0; i < machine.functions.length; i++) {
+      const func = machine.functions[i];
+      if (func.bridge !== null || !requestersOf(func).includes(requester)) continue;
+      named.push(func);
+      if (this.stopped.has(func.address) || (COMMAND.poll(func.config) & BUS_MASTER) !== 0) masters.push(func);
+    }
+    return masters.length > 0 ? masters : named;
   }
 
   private add(segment: u32, record: FaultRecord): void {

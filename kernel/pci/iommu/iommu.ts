@@ -107,7 +107,9 @@ export function grantDma(func: PciFunction, range: Range): string | null {
 /** Takes all its buffers from the function. */
 export function revokeDma(func: PciFunction): void {
   const translator = iommu !== null ? iommu!.translatorOf(func) : null;
-  if (translator !== null) translator.revoke(func);
+  if (translator === null) return;
+  translator.revoke(func);
+  iommu!.faults.stopped.add(func.address);
 }
 
 /** The faults since the last call, of which there are never many. They also become findings of `machine`. */
