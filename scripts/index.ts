@@ -1,14 +1,16 @@
 // The Node API. docs/ci.md shows it in use.
 
 import { readTables } from "./acpi/read.ts";
+import { type CheckFiles, runCheck } from "./check/run.ts";
 import { type Change, compareReports } from "./diff/compare.ts";
 import { loadReport } from "./diff/snapshot.ts";
 import { readDump } from "./dump/read.ts";
 import { badInput } from "./host/failure.ts";
+import { checkOutputs } from "./host/output.ts";
 import type { Machine } from "./live/machine.ts";
 import { checked } from "./protocol/api-options.ts";
 import { type Result, resultOf } from "./protocol/log.ts";
-import type { KernelOptions, MachineOptions } from "./protocol/options.ts";
+import type { KernelOptions, MachineOptions, RuleOptions } from "./protocol/options.ts";
 import type { Registers } from "./protocol/registers.ts";
 import type { Report } from "./protocol/report.ts";
 import { checkSnapshot } from "./protocol/shape.ts";
@@ -32,6 +34,15 @@ export interface ReplayOptions extends Omit<KernelOptions, "selftest"> {
   acpi?: string | Uint8Array;
 }
 export interface ScanOptions extends KernelOptions, MachineOptions {}
+
+export interface CheckOptions
+  extends Omit<ScanOptions, "strict">,
+    RuleOptions,
+    CheckFiles,
+    Pick<ReplayOptions, "acpi"> {
+  /** Given like the dump of `replay`. The static rules then judge it, and no machine is booted. */
+  dump?: string | Uint8Array;
+}
 
 export interface DiffOptions {
   /** Also counts assigned addresses, settings and passing status bits. */
@@ -70,6 +81,21 @@ export async function replay(
   const tables = acpi === undefined ? undefined : await readTables(pathOrBytes(acpi));
   const dump = isDump ? await readDump(pathOrBytes(first)) : NO_DUMP;
   return resultOf(replayDump(dump, { ...options, format: "json" }, tables));
+}
+
+/** The conformance check. The status is 1 if a rule fails and the baseline does not hold that. */
+export async function check(options: CheckOptions = {}): Promise<Result & Required<Pick<Report, "checks">>> {
+  const { baseline, saveBaseline, junit } = checked(options);
+  const [dump, acpi] = [options.dump, options.acpi].map((source) =>
+    source === undefined ? source : pathOrBytes(source),
+  );
+  const inputs = [dump, acpi, baseline].filter((source) => typeof source === "string");
+  checkOutputs(
+    [saveBaseline, junit].filter((path) => path !== undefined),
+    inputs,
+  );
+  const { judged, status } = await runCheck({ ...options, dump, acpi, format: "json" }, inputs);
+  return Object.defineProperty(judged as Required<Result>, "status", { value: status });
 }
 
 /** Reads a JSON snapshot, a dump or a serial log, given like the dump of `replay`. */

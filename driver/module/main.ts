@@ -52,6 +52,8 @@ export function serve(request: Request, first: u32, second: u32): bool {
   if (devices.size === 0) __collect();
   if (request === Request.Match) return matches(first);
   if (request === Request.Interrupt) return devices.get(first).interrupt!.notify(second);
+  if (request === Request.ProvokeInterrupt) return drivers.get(first).provokeInterrupt();
+  if (request === Request.ProvokeDma) return drivers.get(first).provokeDma();
   if (request === Request.Load) announceDrivers();
   else if (request === Request.Start) start(first, second);
   else if (request === Request.Test) drivers.get(first).test();

@@ -13,6 +13,16 @@ export abstract class Driver extends InterruptHandler {
     return false;
   }
 
+  /** For `tspci check`: makes the device ask for its interrupt once, without waiting. After false, `test` stands in. */
+  provokeInterrupt(): bool {
+    return false;
+  }
+
+  /** For `tspci check`: has the device write to memory once, and says whether the data came. It may not come. */
+  provokeDma(): bool {
+    return false;
+  }
+
   /** Ends the device's DMA. The kernel then takes back whatever the driver was given. */
   stop(): void {}
 }

@@ -20,6 +20,7 @@ const TO_RAM: u32 = 2;
 const CARD_MEMORY: u64 = 0x40000;
 const DMA_ADDRESS_BITS: u32 = 28;
 const BLOCK: u32 = 256;
+const UNTOUCHED: u32 = 0x5a5a5a5a;
 
 class EduDriver extends Driver {
   private registers: Region;
@@ -59,6 +60,16 @@ class EduDriver extends Driver {
       this.copy(this.buffer.address, CARD_MEMORY, 0) && this.copy(CARD_MEMORY, this.buffer.address + BLOCK, TO_RAM);
     for (let at: u32 = 0; at < BLOCK; at += 4) same = same && this.buffer.read32(BLOCK + at) === this.buffer.read32(at);
     this.device.check("dma", same, `${BLOCK} bytes to the card and back`);
+  }
+
+  provokeInterrupt(): bool {
+    this.registers.write32(Edu.Raise, 1);
+    return true;
+  }
+
+  provokeDma(): bool {
+    this.buffer.write32(0, UNTOUCHED);
+    return this.copy(CARD_MEMORY, this.buffer.address, TO_RAM) && this.buffer.read32(0) !== UNTOUCHED;
   }
 
   private copy(source: u64, target: u64, direction: u32): bool {

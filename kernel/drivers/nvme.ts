@@ -18,6 +18,7 @@ const SHUT_DOWN: u32 = 1 << 14;
 const SHUTDOWN_STATUS: u32 = 3 << 2;
 const SHUTDOWN_COMPLETE: u32 = 2 << 2;
 
+const DMA_LIMIT_MS: u32 = 20;
 const PAGE: u32 = 4096;
 const QUEUE_ENTRIES: u32 = 2;
 const IDENTIFY: u32 = 0x06;
@@ -53,11 +54,7 @@ class NvmeDriver extends Driver {
   }
 
   test(): void {
-    if (!this.device.check("ready", this.restart())) return;
-    this.submissions.write32(0, IDENTIFY);
-    this.submissions.write64(24, this.identity.address);
-    this.submissions.write32(40, THE_CONTROLLER);
-    this.registers.write32(Nvme.Doorbells, 1);
+    if (!this.device.check("ready", this.provokeInterrupt())) return;
 
     const arrived = this.interrupt.wait(5000);
     if (!this.interrupt.isPolled) this.device.check("interrupt", arrived, `by ${this.interrupt.kind}`);
@@ -66,6 +63,20 @@ class NvmeDriver extends Driver {
     const names = `serial ${this.identity.readText(4, 20)}, model ${this.identity.readText(24, 40)}`;
     const fault = this.completion === 0 ? "no answer" : `status 0x${hex(this.completion >> 17)}`;
     this.device.check("identify", passed, passed ? names : fault);
+  }
+
+  /** Sends the command. */
+  provokeInterrupt(): bool {
+    if (!this.restart()) return false;
+    this.submissions.write32(0, IDENTIFY);
+    this.submissions.write64(24, this.identity.address);
+    this.submissions.write32(40, THE_CONTROLLER);
+    this.registers.write32(Nvme.Doorbells, 1);
+    return true;
+  }
+
+  provokeDma(): bool {
+    return this.provokeInterrupt() && this.completions.waitFor(12, PHASE, PHASE, DMA_LIMIT_MS);
   }
 
   /** A drive that loses power without this notice counts an unsafe shutdown. */

@@ -40,6 +40,8 @@ const FEATURES_OK: u32 = 8;
 const MODERN_FEATURES: u32 = 0b11; // Features 32 and 33: VERSION_1 and ACCESS_PLATFORM.
 const DEVICE_WRITES: u32 = 2;
 const WANTED_BYTES: u32 = 32;
+const ONE_USED: u32 = 1 << 16; // The used ring's index, above its flags.
+const DMA_LIMIT_MS: u32 = 20;
 
 /** The offset of the capability for a structure, or 0. */
 function findStructure(func: PciFunction, type: Structure): u32 {
@@ -80,14 +82,7 @@ class EntropyDriver extends Driver {
   }
 
   test(): void {
-    if (!this.device.check("features", this.negotiate())) return;
-    this.startQueue();
-    this.queue.write64(Queue.Descriptor, this.queue.address + Queue.Data);
-    this.queue.write32(Queue.Descriptor + 8, WANTED_BYTES);
-    this.queue.write16(Queue.Descriptor + 12, DEVICE_WRITES);
-    this.queue.write16(Queue.Available + 2, 1);
-    const multiplier = this.device.config.read32(findStructure(this.device.func, Structure.Notify) + 16);
-    this.notify.write16(u64(this.common.read16(Common.QueueNotifyOffset)) * multiplier, 0);
+    if (!this.device.check("features", this.provokeInterrupt())) return;
 
     const arrived = this.interrupt.wait(5000);
     if (!this.interrupt.isPolled) this.device.check("interrupt", arrived, `by ${this.interrupt.kind}`);
@@ -96,6 +91,23 @@ class EntropyDriver extends Driver {
     let bytes = "";
     for (let i: u32 = 0; i < length; i++) bytes += hex(this.queue.read8(Queue.Data + i), 2);
     this.device.check("random", length > 0, length > 0 ? bytes : "no bytes came");
+  }
+
+  /** Asks for the bytes. */
+  provokeInterrupt(): bool {
+    if (!this.negotiate()) return false;
+    this.startQueue();
+    this.queue.write64(Queue.Descriptor, this.queue.address + Queue.Data);
+    this.queue.write32(Queue.Descriptor + 8, WANTED_BYTES);
+    this.queue.write16(Queue.Descriptor + 12, DEVICE_WRITES);
+    this.queue.write16(Queue.Available + 2, 1);
+    const multiplier = this.device.config.read32(findStructure(this.device.func, Structure.Notify) + 16);
+    this.notify.write16(u64(this.common.read16(Common.QueueNotifyOffset)) * multiplier, 0);
+    return true;
+  }
+
+  provokeDma(): bool {
+    return this.provokeInterrupt() && this.queue.waitFor(Queue.Used, ONE_USED, ONE_USED, DMA_LIMIT_MS);
   }
 
   stop(): void {

@@ -3,8 +3,8 @@ import { littleEndian } from "../util/bytes";
 import { Range } from "../util/range";
 import { findTable, TABLE_HEADER_SIZE } from "./acpi";
 
-const FIRST_ENTRY: i32 = TABLE_HEADER_SIZE + 8;
-const ENTRY_SIZE: i32 = 16;
+export const FIRST_ENTRY: i32 = TABLE_HEADER_SIZE + 8;
+export const ENTRY_SIZE: i32 = 16;
 const MAX_ENTRIES: i32 = 256;
 
 /** Memory-mapped config space: 1 MiB for each bus. `base` is where bus 0 would be, even if it is not covered. */

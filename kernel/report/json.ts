@@ -1,5 +1,6 @@
 // The JSON report. schema/report.schema.json describes it.
 
+import { Outcome } from "../check/request";
 import { Node, RoutingEntry } from "../firmware/namespace";
 import { accessCounts } from "../pci/config/access";
 import { showCapability } from "../pci/model/fields";
@@ -23,6 +24,7 @@ import { PINS, ROUTE_SOURCES } from "./words";
 const SCHEMA: u64 = 1;
 // Each list is in the order of its enum.
 const BAR_KINDS: StaticArray<string> = ["io", "mem32", "mem64", "mem1m"];
+const RESULTS: StaticArray<string> = ["pass", "skip", "warn", "fail"];
 const WINDOW_KINDS: StaticArray<string> = ["io", "memory", "prefetchable"];
 
 const json = new JsonStream();
@@ -205,6 +207,15 @@ function writeCheck(_report: Report, check: Check): void {
   json.close("}");
 }
 
+function writeOutcome(_report: Report, outcome: Outcome): void {
+  json.open("", "{");
+  json.text("rule", outcome.rule.id);
+  writeFunctionAddress(json, "address", outcome.func.address);
+  json.text("result", RESULTS[outcome.result]);
+  json.text("message", outcome.message);
+  json.close("}");
+}
+
 /** One element on each line, so that line-based tools can work on the document. */
 function writeList<T>(report: Report, name: string, items: T[], write: (report: Report, item: T) => void): void {
   json.newline();
@@ -228,6 +239,7 @@ export function writeJson(report: Report): void {
     writeFinding(json, finding),
   );
   writeList<Check>(report, "selftest", report.machine.checks, writeCheck);
+  if (report.outcomes !== null) writeList<Outcome>(report, "checks", report.outcomes!, writeOutcome);
   json.newline();
   json.open("stats", "{");
   json.decimal("configReads", accessCounts.reads);

@@ -1,5 +1,6 @@
 // What the writers render: the machine, narrowed to what the user has selected.
 
+import { Outcome } from "../check/request";
 import { segmentOf } from "../pci/config/address";
 import { Finding, NO_ADDRESS, Severity } from "../pci/model/findings";
 import { PciFunction } from "../pci/model/function";
@@ -35,6 +36,8 @@ export class Report {
   /** The selected functions, and the findings about them or about the whole machine. */
   functions: PciFunction[];
   findings: Finding[] = [];
+  /** Of the option `check`. */
+  outcomes: Outcome[] | null = null;
   /** As in lspci, addresses show their segment only on a machine that has another one than 0. */
   showSegments: bool = false;
 

@@ -1,5 +1,7 @@
 // The kernel command line. docs/options.md describes it.
 
+import { namesRule } from "../check/catalog";
+import { CheckRequest } from "../check/request";
 import { Extras } from "../firmware/boot/description";
 import { isLinuxParameter } from "../firmware/boot/linux";
 import { bootDescription } from "../firmware/boot/loader";
@@ -28,6 +30,10 @@ const SHELL_MODES: string[] = ["none", "terminal", "batch"];
 const FLAGS: string[] = [
   "shared-ram",
   "selftest",
+  "check",
+  "physical",
+  "progress",
+  "rules",
   "bist",
   "iommu",
   "strict",
@@ -40,7 +46,7 @@ const FLAGS: string[] = [
   "save",
 ];
 const VALID =
-  "scan=, access=, format=, verbose=, irq=, selftest, bist, iommu, strict, numeric, numbers, domains, path=, vpd, snapshot, shell, slot=, id=, io=, mem32=, mem64=, vfs=, serial=, poweroff, save";
+  "scan=, access=, format=, verbose=, irq=, selftest, check, rule=, except=, physical, progress, rules, bist, iommu, strict, numeric, numbers, domains, path=, vpd, snapshot, shell, slot=, id=, io=, mem32=, mem64=, vfs=, serial=, poweroff, save";
 
 const MAX_BUILT_IN: u32 = 1024;
 const FOUR_GIB: u64 = 0x100000000;
@@ -60,6 +66,10 @@ export class Options {
   verbose: i32 = 0;
   irq: IrqMode = IrqMode.Unset;
   selftest: bool = false;
+  check: bool = false;
+  checkRequest: CheckRequest = new CheckRequest();
+  progress: bool = false;
+  listsRules: bool = false;
   bist: bool = false;
   iommu: bool = false;
   strict: bool = false;
@@ -82,13 +92,19 @@ export class Options {
     return this.format === Format.Json || this.snapshot || this.verbose > 0;
   }
 
-  /** A later word overrides an earlier one. */
+  /** A later word overrides an earlier one, but rule= and except= add up. */
   apply(word: string): void {
     const equals = word.indexOf("=");
     const name = equals < 0 ? word : word.substring(0, equals);
     const value = equals < 0 ? "" : word.substring(equals + 1);
     if (FLAGS.includes(name) && equals >= 0) this.refuse(word, `${name} takes no value`);
     else if (name === "selftest") this.selftest = true;
+    else if (name === "check") this.check = true;
+    else if (name === "rule") this.addRules(word, value, this.checkRequest.wanted);
+    else if (name === "except") this.addRules(word, value, this.checkRequest.unwanted);
+    else if (name === "physical") this.checkRequest.isPhysical = true;
+    else if (name === "progress") this.progress = true;
+    else if (name === "rules") this.listsRules = true;
     else if (name === "bist") this.bist = true;
     else if (name === "iommu") this.iommu = true;
     else if (name === "strict") this.strict = true;
@@ -129,6 +145,14 @@ export class Options {
     const index = valid.indexOf(value);
     if (index < 0) this.refuse(word, `unknown value; the values are ${valid.join(", ")}`);
     return max(index, 0);
+  }
+
+  private addRules(word: string, value: string, patterns: string[]): void {
+    const given = value.split(",");
+    for (let i = 0; i < given.length; i++) {
+      if (namesRule(given[i])) patterns.push(given[i]);
+      else this.refuse(word, `no rule is called '${given[i]}'; tspci check --list, or the option rules, lists them`);
+    }
   }
 
   private count(word: string, value: string): u32 {
@@ -186,5 +210,6 @@ export function readOptions(): Options {
   for (let i = 0; i < words.length; i++) options.apply(words[i]);
   if (options.scan !== Scan.Assign && options.assign.isUsed)
     options.refuse("io=, mem32=, mem64= and vfs=", "need scan=assign");
+  if (!options.check && options.checkRequest.isUsed) options.refuse("rule=, except= and physical", "need check");
   return options;
 }

@@ -1,5 +1,7 @@
 // One scan and its report, as a value. Nothing of a run outlasts the last reference to it.
 
+import { runCheck } from "../check/check";
+import { Outcome } from "../check/request";
 import { runSelfTests } from "../drivers/selftest";
 import { Status } from "../hw/log";
 import { out } from "../hw/output";
@@ -10,7 +12,9 @@ import { reportConfinementGaps } from "../pci/iommu/gaps";
 import { collectDmaFaults, isIommuStarted, startIommu } from "../pci/iommu/iommu";
 import { Check, Machine } from "../pci/model/machine";
 import { applyRules } from "../pci/rules/catalog";
+import { Result } from "../pci/rules/rule";
 import { addEmptyRoots, readRootRanges, reportFirmwareProblems } from "../pci/scan/acpi";
+import { Progress, writeCheck, writeRuleList } from "../report/check";
 import { writeDump } from "../report/dump";
 import { writeJson } from "../report/json";
 import { writeMachineReadable } from "../report/machine-readable";
@@ -50,6 +54,9 @@ export class Run extends Text {
     if (isIommuStarted()) reportConfinementGaps(machine, options.selector.select(machine.functions));
 
     routeInterrupts(machine, options.irq);
+    const outcomes = options.check ? this.check(machine) : null;
+    if (outcomes !== null && outcomes.length === 0)
+      return this.refuse("check: no rule applies to any function that is selected");
     if (options.selftest) runSelfTests(machine, options.selector.select(machine.functions), options.irq);
     if (options.vpd) readProductData(options.selector.select(machine.functions));
     if (options.bist) runBuiltInSelfTests(machine, options.selector.select(machine.functions));
@@ -60,8 +67,10 @@ export class Run extends Text {
 
     const report = new Report(machine, options.selector, options.verbose, options.numeric, options.style);
     const failed = machine.checks.some((check: Check): bool => !check.passed);
+    const isBroken = outcomes !== null && outcomes.some((outcome: Outcome): bool => outcome.result === Result.Fail);
+    report.outcomes = outcomes;
     this.report = report;
-    this.status = failed || (options.strict && report.failsStrictly) ? Status.CheckFailed : Status.Done;
+    this.status = failed || isBroken || (options.strict && report.failsStrictly) ? Status.CheckFailed : Status.Done;
     return this;
   }
 
@@ -69,7 +78,9 @@ export class Run extends Text {
     const report = this.report;
     const format = this.options.format;
     if (report === null) out.text("tspci: error: ").printable(this.refusal).newline();
+    else if (this.options.listsRules) writeRuleList(format === Format.Json);
     else if (format === Format.Json) writeJson(report);
+    else if (report.outcomes !== null) writeCheck(report);
     else if (format === Format.Dump) writeDump(report);
     else if (format === Format.Tree) writeTree(report);
     else if (format !== Format.Text) writeMachineReadable(report, format === Format.ObsoleteMachine);
@@ -83,5 +94,11 @@ export class Run extends Text {
     if (report === null || !this.options.snapshot) return;
     out.text("tspci: snapshot\n");
     writeJson(report);
+  }
+
+  private check(machine: Machine): Outcome[] {
+    const options = this.options;
+    if (options.progress) options.checkRequest.observer = new Progress();
+    return runCheck(machine, options.selector, options.checkRequest, options.irq);
   }
 }

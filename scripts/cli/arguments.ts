@@ -72,7 +72,11 @@ function membersOf(command: Command, flags: Map<string, string[]>): Record<strin
       const valid = command.flags.map((flag) => spelled(flag.name)).join(", ");
       throw badInput(`${command.name} has no option ${spelled(name)}; its options are ${valid}`);
     }
-    members[name.replace(/-(.)/g, (_, letter) => letter.toUpperCase())] = flag.value ? values.at(-1) : true;
+    members[name.replace(/-(.)/g, (_, letter) => letter.toUpperCase())] = flag.repeats
+      ? values
+      : flag.value
+        ? values.at(-1)
+        : true;
   }
   return members;
 }

@@ -8,6 +8,8 @@ export interface Flag {
   short?: string;
   /** What the help calls its value. A flag without one is a switch. */
   value?: string;
+  /** The request gets a list of all its values, rather than the last. */
+  repeats?: boolean;
   /** The value names a file, which is read or written. No output may be an input. */
   file?: "input" | "output";
   help: string;

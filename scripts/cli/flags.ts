@@ -38,6 +38,12 @@ export const SCANNING: Flag[] = [
   { name: "vfs", value: "N", help: "with assign: enable up to N virtual functions on each SR-IOV device" },
 ];
 
+export const CHOOSING_RULES: Flag[] = [
+  { name: "rule", value: "ID", repeats: true, help: "only this rule, or with a * at the end these; may be repeated" },
+  { name: "except", value: "ID", repeats: true, help: "leave this rule out, in the same way" },
+  { name: "physical", help: "as on real hardware, write only to the functions that -s or -d selects" },
+];
+
 /** All that become options of the kernel. */
 export const KERNEL: Flag[] = [...SCANNING, ...PRINTING, ...SELECTING];
 
@@ -49,6 +55,13 @@ export const DRIVER: Flag = {
 };
 
 export const DUMP: Flag = { name: "F", value: "FILE", help: "the dump, as in lspci; `replay` may then be left out" };
+
+export const ACPI: Flag = {
+  name: "acpi",
+  value: "TABLES",
+  file: "input",
+  help: "use these ACPI tables (`sudo acpidump`, or a folder); replay then needs no dump",
+};
 
 export const EXACT: Flag = { name: "exact", help: "let addresses, settings and status bits count as differences" };
 
@@ -63,7 +76,7 @@ export const MACHINE: Flag[] = [
   { name: "iso", help: "boot the ISO instead of the bare kernel" },
   { name: "uefi", help: "boot the ISO under OVMF" },
   { name: "fast", help: "boot under qboot, with --scan assign" },
-  { name: "timeout", value: "SECONDS", help: "default 60; 300 with --selftest" },
+  { name: "timeout", value: "SECONDS", help: "default 60; 300 with --selftest, and for check" },
   { name: "qemu", value: "PATH", help: "default qemu-system-x86_64" },
   {
     name: "vmm",
@@ -80,6 +93,7 @@ export const GENERAL: Flag[] = [
 export const GROUPS: Record<string, Flag[]> = {
   "What to print": [...PRINTING, ...SELECTING, ...REPORTING],
   "What to do": [...SCANNING, DRIVER],
+  "Which rules to check": CHOOSING_RULES,
   "Which machine to boot": MACHINE,
   "About tspci": GENERAL,
 };

@@ -30,7 +30,7 @@ async function differences(expected: Report, actual: Report, exact: boolean = fa
 }
 
 /** For when the report itself is not printed: what gave status 1, and what must never pass in silence. */
-function failuresOf({ selftest, findings }: Report, strict: boolean = false): string[] {
+export function failuresOf({ selftest, findings }: Report, strict: boolean = false): string[] {
   return [
     ...selftest
       .filter(({ passed }) => !passed)

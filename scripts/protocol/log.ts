@@ -1,6 +1,7 @@
 // Takes the kernel's serial log apart. Firmware writes to the same port, so only the frame's inside counts.
 
 import { reasonOf, Status, TspciError } from "../host/failure.ts";
+import { withLastTrial, withoutProgress } from "./progress.ts";
 import type { Report } from "./report.ts";
 
 const BEGIN = "tspci: begin\n";
@@ -38,17 +39,15 @@ export function readLog(received: Buffer): Outcome {
   const end = log.lastIndexOf(END);
   const status = Number(log.toString("latin1", end + END.length, end + END.length + 1));
   // From the newline before the first line, so that every line can be searched for alike.
-  const frame = log.subarray(log.lastIndexOf(BEGIN, end) + BEGIN.length - 1, end + 1);
+  const frame = withoutProgress(log.subarray(log.lastIndexOf(BEGIN, end) + BEGIN.length - 1, end + 1));
   if (status > Status.CheckFailed) {
     const start = Math.max(0, ...LAST_WORDS.map((words) => frame.lastIndexOf(words)));
-    throw new TspciError(
-      status,
-      frame
-        .toString("utf8", start)
-        .replace(/^\ntspci: (error: )?/, "")
-        .replaceAll("\t", "\n")
-        .trimEnd(),
-    );
+    const words = frame
+      .toString("utf8", start)
+      .replace(/^\ntspci: (error: )?/, "")
+      .replaceAll("\t", "\n")
+      .trimEnd();
+    throw withLastTrial(new TspciError(status, words), log);
   }
   const split = frame.lastIndexOf(SNAPSHOT);
   if (split < 0) return { status, report: frame.subarray(1) };

@@ -25,6 +25,16 @@ export interface KernelOptions {
   vfs?: number;
 }
 
+/** The kernel's options for the conformance check. */
+export interface RuleOptions {
+  /** Only these rules. A `*` at the end of an id stands for any text. */
+  rule?: string | string[];
+  /** All rules but these. */
+  except?: string | string[];
+  /** Takes the care that real hardware needs, even under a hypervisor. */
+  physical?: boolean;
+}
+
 /** Which machine to boot, and how. */
 export interface MachineOptions {
   /** QEMU's machine type, with any properties. The default is `q35`. */
@@ -67,7 +77,8 @@ export const IMAGE_KINDS = ["pvh", "bzimage", "efi", "elf", "iso"] as const;
 export type ImageKind = (typeof IMAGE_KINDS)[number];
 
 /** The options that make sense only in an image, which runs without tspci at the other end. */
-export interface ImageOptions {
+export interface ImageOptions extends RuleOptions {
+  check?: boolean;
   serial?: string;
   poweroff?: boolean;
   save?: boolean;
@@ -86,10 +97,14 @@ export const VALUE_OPTIONS = [
   "mem32",
   "mem64",
   "vfs",
+  "rule",
+  "except",
   "serial",
 ] as const;
 export const FLAG_OPTIONS = [
   "selftest",
+  "check",
+  "physical",
   "bist",
   "iommu",
   "strict",
@@ -106,12 +121,13 @@ export const FLAG_OPTIONS = [
 export function commandLine(options: KernelOptions & OutputOptions & ImageOptions): string {
   const words: string[] = FLAG_OPTIONS.filter((name) => options[name]);
   for (const name of VALUE_OPTIONS) {
-    if (options[name] === undefined) continue;
-    const value = String(options[name]);
-    if (!/^[!-~]{0,64}$/.test(value)) {
-      throw badInput(`${name}=${JSON.stringify(value)}: a value is at most 64 ASCII characters, without spaces`);
+    const given = options[name] === undefined ? [] : [options[name]].flat().map(String);
+    for (const value of name === "rule" || name === "except" ? given.flatMap((ids) => ids.split(",")) : given) {
+      if (!/^[!-~]{0,64}$/.test(value)) {
+        throw badInput(`${name}=${JSON.stringify(value)}: a value is at most 64 ASCII characters, without spaces`);
+      }
+      words.push(`${name}=${value}`);
     }
-    words.push(`${name}=${value}`);
   }
   return words.join(" ");
 }

@@ -141,6 +141,29 @@ export interface Check {
   detail: string;
 }
 
+/** What one rule of `tspci check` says of one function. */
+export interface RuleResult {
+  rule: string;
+  address: FunctionAddress;
+  /** `warn` is advice, and `known` a failure that the baseline holds. */
+  result: "pass" | "fail" | "warn" | "skip" | "known";
+  /** Empty for a plain pass. */
+  message: string;
+}
+
+export interface BaselineEntry {
+  rule: string;
+  /** `1b36:000c` */
+  id: string;
+}
+
+export interface RuleDescription {
+  id: string;
+  kind: "static" | "active";
+  statement: string;
+  source: string;
+}
+
 export interface Report {
   schema: number;
   functions: PciFunction[];
@@ -149,5 +172,9 @@ export interface Report {
   routes?: RoutingEntry[];
   findings: Finding[];
   selftest: Check[];
+  /** Of a check. */
+  checks?: RuleResult[];
+  /** Of a check with a baseline: the entries that can go. */
+  noLongerFailing?: BaselineEntry[];
   stats: { configReads: number; configWrites: number };
 }

@@ -1,6 +1,7 @@
 // One boot, for one report.
 
 import { hasEnded, type Outcome, readLog } from "../protocol/log.ts";
+import { withLastTrial } from "../protocol/progress.ts";
 import { type Extras, type LaunchOptions, launch } from "./launch.ts";
 import type { SharedRam } from "./shared-ram.ts";
 
@@ -42,6 +43,6 @@ export async function scanInQemu(options: LaunchOptions, extras: Extras = {}): P
   const log = withParcel(Buffer.concat(chunks), machine.ram);
   machine.ram?.close();
   options.signal?.throwIfAborted();
-  if (!exit) throw failure;
+  if (!exit) throw withLastTrial(failure, log);
   return readLog(log);
 }

@@ -19,6 +19,10 @@ export class Cpu {
     this.msrs.set(index, value);
   }
 
+  takeInterrupt(): number {
+    return 0;
+  }
+
   waitForInterrupt(): number {
     return SPURIOUS_VECTOR;
   }

@@ -50,6 +50,8 @@ function untilHalted(work: () => void): void {
 
 export class SimulatedMachine {
   readonly cpu: Cpu = new Cpu();
+  /** Memory that drivers may hand to devices. */
+  dmaPool: { base: number; size: number } = { base: 0, size: 0 };
   readonly ports: Ports;
   readonly memory: PhysicalMemory;
   private readonly bus: SimulatedBus;
@@ -127,7 +129,7 @@ export class SimulatedMachine {
     return this.linearBytes;
   }
 
-  /** kernel/hw declares these. The machine has no interrupt controller and no DMA, and says so. */
+  /** kernel/hw declares these. Unless a test adds them, the machine has no interrupt controller and no DMA, and says so. */
   private imports(hasNames: boolean): Record<string, Record<string, unknown>> {
     const { cpu, ports, memory } = this;
     const input = (size: number) => (port: number) => ports.read(port & 0xffff, size);
@@ -145,8 +147,8 @@ export class SimulatedMachine {
         physicalAddress: () => 0n,
         builtInOptions: () => 0n,
         nameTable: () => BigInt(hasNames ? NAME_TABLE : 0),
-        dmaPoolBase: () => 0n,
-        dmaPoolSize: () => 0,
+        dmaPoolBase: () => BigInt(this.dmaPool.base),
+        dmaPoolSize: () => this.dmaPool.size,
         takeRam: () => 0n,
         callDrivers: () => 0,
         linearMemoryBase: () => 0n,
@@ -157,7 +159,7 @@ export class SimulatedMachine {
         writeMsr: (index: number, value: bigint) => cpu.writeMsr(index, value),
         timestamp: () => 0n,
         waitForInterrupt: () => cpu.waitForInterrupt(),
-        takeInterrupt: () => 0,
+        takeInterrupt: () => cpu.takeInterrupt(),
         ignoreNmi: () => {},
         halt: () => {
           throw new Halted();

@@ -83,6 +83,14 @@ export class LinkedDriver extends Driver {
     ask(this.who, this.device.func, Request.Test, this.number, 0);
   }
 
+  provokeInterrupt(): bool {
+    return ask(this.who, this.device.func, Request.ProvokeInterrupt, this.number, 0);
+  }
+
+  provokeDma(): bool {
+    return ask(this.who, this.device.func, Request.ProvokeDma, this.number, 0);
+  }
+
   onInterrupt(index: u32): bool {
     return link.drivers.has(this.number) && ask(this.who, this.device.func, Request.Interrupt, this.number, index);
   }

@@ -14,6 +14,8 @@ export enum Request {
   /** A registration's index, and the number by which the next requests know the device. */
   Start,
   Test,
+  ProvokeInterrupt,
+  ProvokeDma,
   Stop,
   /** A device's number, and a vector's index. */
   Interrupt,

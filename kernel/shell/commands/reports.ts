@@ -77,6 +77,15 @@ function selftest(request: Request): void {
   else run.writeToLog();
 }
 
+function check(request: Request): void {
+  const options = takeOptions(request, ["rule", "except", "physical"]);
+  if (options === null) return;
+  options.check = true;
+  const run = runAlone(request, options);
+  if (run.report === null) request.refuse(run.refusal);
+  else run.writeToLog();
+}
+
 export const LIST = new Command("list", "[OPTIONS]", "report, as lspci would: -v, -vv, -t, -x, -s, -d, --json", list);
 export const RESCAN = new Command("rescan", "", "scan again, and size every BAR anew", rescan);
 export const SELFTEST = new Command(
@@ -84,4 +93,10 @@ export const SELFTEST = new Command(
   "[OPTIONS]",
   "run the drivers' checks; releases every function",
   selftest,
+);
+export const CHECK = new Command(
+  "check",
+  "[rule=ID] [OPTIONS]",
+  "run the conformance check; releases every function",
+  check,
 );

@@ -15,7 +15,7 @@ import { GET, SET } from "./config";
 import { ENABLE, IRQ, MASK, MASTER, OPEN, POWER, POWER_STATES, RELEASE, RESET, SWITCH, WAIT } from "./device";
 import { SUBSCRIBE, WATCH } from "./events";
 import { DMA, MAP, PEEK, POKE, READ, WRITE } from "./regions";
-import { LIST, RESCAN, SELFTEST } from "./reports";
+import { CHECK, LIST, RESCAN, SELFTEST } from "./reports";
 
 const USAGE_COLUMNS: i32 = 30;
 
@@ -33,7 +33,7 @@ const COMMANDS: Command[] = [
   GET, SET,
   PEEK, POKE, READ, WRITE, MAP, DMA,
   ENABLE, MASTER, IRQ, WAIT, MASK, POWER, RESET, RELEASE, OPEN,
-  LIST, RESCAN, SELFTEST,
+  LIST, RESCAN, SELFTEST, CHECK,
   WATCH, SUBSCRIBE,
   new Command("memory", "", "tell how many bytes the kernel has ever needed", memory),
   new Command("quit", "", "give everything back, and end", quit),

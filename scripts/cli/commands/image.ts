@@ -2,12 +2,14 @@ import { badInput, Status } from "../../host/failure.ts";
 import { saveFile } from "../../host/output.ts";
 import { commandLine, IMAGE_KINDS, type ImageKind, type ImageOptions } from "../../protocol/options.ts";
 import type { Command, Flag, Request } from "../command.ts";
-import { DRIVER, KERNEL } from "../flags.ts";
+import { CHOOSING_RULES, DRIVER, KERNEL } from "../flags.ts";
 
 type ImageRequest = Request & ImageOptions & { output?: string };
 
 const FLAGS: Flag[] = [
   ...KERNEL,
+  { name: "check", help: "run the conformance check, as tspci check does" },
+  ...CHOOSING_RULES,
   DRIVER,
   { name: "output", short: "o", value: "FILE", file: "output", help: "the image to write" },
   {

@@ -1,14 +1,7 @@
 import { badInput } from "../../host/failure.ts";
-import type { Command, Flag } from "../command.ts";
-import { DUMP, KERNEL, REPORTING } from "../flags.ts";
+import type { Command } from "../command.ts";
+import { ACPI, DUMP, KERNEL, REPORTING } from "../flags.ts";
 import { type Reporting, report } from "../report.ts";
-
-const ACPI: Flag = {
-  name: "acpi",
-  value: "TABLES",
-  file: "input",
-  help: "use these ACPI tables (`sudo acpidump`, or a folder); FILE may then be left out",
-};
 
 export const replay: Command<Reporting & { acpi?: string }> = {
   name: "replay",

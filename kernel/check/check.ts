@@ -1,0 +1,94 @@
+// The conformance check: the static rules on the machine as it was found, and then the active ones.
+
+import { reportDriverLog } from "../drivers/selftest";
+import { isReplay } from "../pci/config/capture";
+import { IrqMode } from "../pci/interrupts/mode";
+import { Finding } from "../pci/model/findings";
+import { PciFunction } from "../pci/model/function";
+import { Machine } from "../pci/model/machine";
+import { Selector } from "../pci/model/selector";
+import { Result, Rule, Verdict } from "../pci/rules/rule";
+import { Survey } from "../pci/rules/survey";
+import { Batch } from "./batch";
+import { Bench } from "./bench";
+import { ACTIVE_RULES, STATIC_RULES } from "./catalog";
+import { CheckRequest, Outcome } from "./request";
+import { ActiveRule } from "./trial";
+
+function judge(rule: Rule, functions: PciFunction[], verdict: Verdict, outcomes: Outcome[]): void {
+  for (let i = 0; i < functions.length; i++) {
+    if (!verdict.reach(rule, functions[i])) continue;
+    const isSilent = verdict.findings.length === 0;
+    const message = isSilent
+      ? ""
+      : verdict.findings.map<string>((finding: Finding): string => finding.message).join(". ");
+    outcomes.push(new Outcome(rule, functions[i], verdict.result, message));
+  }
+}
+
+/** A virtual function depends on its physical one as if that were a bridge. */
+function depthOf(func: PciFunction): i32 {
+  let depth = func.physical !== null ? 1 : 0;
+  for (let above = func.parent; above !== null; above = above!.parent) depth++;
+  return depth;
+}
+
+/** Only a rule with several steps has waits to share, and only functions at one depth can share them. */
+function batchesFor(rule: ActiveRule, functions: PciFunction[], bench: Bench): Batch[] {
+  const batches = new Map<i32, Batch>();
+  for (let i = 0; i < functions.length; i++) {
+    if (!functions[i].hasHeader || !rule.appliesTo(functions[i])) continue;
+    const key = rule.steps.length > 1 ? depthOf(functions[i]) : i;
+    if (!batches.has(key)) batches.set(key, new Batch(bench, rule));
+    batches.get(key).add(functions[i]);
+  }
+  return batches.values();
+}
+
+function byFunction(a: Outcome, b: Outcome): i32 {
+  return i32(a.func.address > b.func.address) - i32(a.func.address < b.func.address);
+}
+
+function tryRule(rule: ActiveRule, functions: PciFunction[], bench: Bench, outcomes: Outcome[]): void {
+  const batches = batchesFor(rule, functions, bench);
+  const found: Outcome[] = [];
+  for (let i = 0; i < batches.length; i++) {
+    batches[i].run();
+    for (let j = 0; j < batches[i].trials.length; j++) found.push(batches[i].trials[j].outcome);
+  }
+  if (rule.steps.length > 1) found.sort(byFunction);
+  for (let i = 0; i < found.length; i++) outcomes.push(found[i]);
+}
+
+/** So that a rule that was asked for by name does not seem to have passed. */
+function excuse(rule: ActiveRule, functions: PciFunction[], outcomes: Outcome[]): void {
+  for (let i = 0; i < functions.length; i++) {
+    if (functions[i].hasHeader && rule.appliesTo(functions[i]))
+      outcomes.push(new Outcome(rule, functions[i], Result.Skip, "It needs a live function, not a dump"));
+  }
+}
+
+/** In the order of the catalogue, and for each rule in order of address. */
+export function runCheck(machine: Machine, selector: Selector, request: CheckRequest, irqMode: IrqMode): Outcome[] {
+  const functions = selector.select(machine.functions);
+  const outcomes: Outcome[] = [];
+  const verdict = new Verdict(new Survey(machine, functions), true);
+  for (let i = 0; i < STATIC_RULES.length; i++) {
+    if (request.includes(STATIC_RULES[i])) judge(STATIC_RULES[i], functions, verdict, outcomes);
+  }
+  if (isReplay()) {
+    for (let i = 0; i < ACTIVE_RULES.length; i++) {
+      if (request.wanted.includes(ACTIVE_RULES[i].id)) excuse(ACTIVE_RULES[i], functions, outcomes);
+    }
+    return outcomes;
+  }
+  const bench = new Bench(machine, request, selector, irqMode);
+  bench.open();
+  for (let i = 0; i < ACTIVE_RULES.length; i++) {
+    if (request.includes(ACTIVE_RULES[i])) tryRule(ACTIVE_RULES[i], functions, bench, outcomes);
+  }
+  bench.close();
+  request.observer.finish();
+  reportDriverLog(machine);
+  return outcomes;
+}

@@ -1,0 +1,58 @@
+import type { CheckFiles } from "../../check/run.ts";
+import { badInput, Status } from "../../host/failure.ts";
+import { colour, wantsColour } from "../colour.ts";
+import type { Command, Flag, Request } from "../command.ts";
+import { ACPI, CHOOSING_RULES, DRIVER, DUMP, JSON_FLAG, MACHINE, PRINTING, SCANNING, SELECTING } from "../flags.ts";
+import { failuresOf, lines } from "../report.ts";
+
+const OWN: Flag[] = [
+  { name: "list", help: "list the rules instead" },
+  { name: "junit", value: "FILE", file: "output", help: "also write the results as JUnit XML" },
+  { name: "baseline", value: "FILE", file: "input", help: "let the failures in this file pass" },
+  { name: "save-baseline", value: "FILE", file: "output", help: "also write the failures as a baseline" },
+];
+
+const among = (flags: Flag[], ...names: string[]): Flag[] => flags.filter(({ name }) => names.includes(name));
+const SHOWING = among(PRINTING, "v", "verbose", "numeric", "domains");
+const FINDING = among(SCANNING, "scan", "access", "irq", "io", "mem32", "mem64", "vfs");
+
+type Own = CheckFiles & { list?: boolean; acpi?: string };
+
+function checkRequest(request: Request & Own): void {
+  const { files, acpi, qemuArgs = [], junit, saveBaseline, format } = request;
+  const given = (flags: Flag[]): Flag | undefined =>
+    flags.find(({ name }) => Object.hasOwn(request, name) && request[name as "machine"] !== undefined);
+  if (files.length > 0 && (qemuArgs.length > 0 || given([...MACHINE, DRIVER])))
+    throw badInput("check takes a dump or a machine, not both");
+  if (files.length === 0 && acpi !== undefined) throw badInput("--acpi needs a dump; a machine has its own tables");
+  if ([junit === "-", saveBaseline === "-", format === "json"].filter(Boolean).length > 1)
+    throw badInput("only one of --json, --junit - and --save-baseline - can have standard output");
+}
+
+export const check: Command<Own> = {
+  name: "check",
+  usage: "[DUMP] [options] [-- QEMU arguments]",
+  summary: "test the functions of a machine, or of a dump, against the rules of PCI",
+  files: [0, 1],
+  flags: [...OWN, ...CHOOSING_RULES, JSON_FLAG, ...SHOWING, ...SELECTING, ...FINDING, DRIVER, ...MACHINE, ACPI, DUMP],
+  boots: true,
+  async run(request) {
+    const { ruleList, runCheck } = await import("../../check/run.ts");
+    const isJson = request.format === "json";
+    if (request.list) {
+      process.stdout.write(await ruleList(isJson ? "json" : "text"));
+      return Status.Done;
+    }
+    checkRequest(request);
+    const { report, judged, status } = await runCheck({ ...request, dump: request.files[0] }, request.inputs);
+    let text = report.toString();
+    if (judged && request.baseline !== undefined) {
+      const { summaryOf } = await import("../../check/summary.ts");
+      text = isJson ? `${JSON.stringify(judged)}\n` : lines([...failuresOf(judged), ...summaryOf(judged)]);
+    }
+    const isOutputTaken = request.junit === "-" || request.saveBaseline === "-";
+    if (isOutputTaken) process.stderr.write(text);
+    else process.stdout.write(!isJson && wantsColour() ? colour(text) : text);
+    return status;
+  },
+};
