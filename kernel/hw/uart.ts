@@ -53,6 +53,7 @@ export const COM1: SerialPort = new SerialPort(0x3f8, 1);
 let port: SerialPort = COM1;
 let present: bool = false;
 let burst: u32 = 1;
+let isBottomless: bool = false;
 /** The byte that was waiting when the port was opened, or -1. */
 let early: i32 = -1;
 
@@ -119,7 +120,7 @@ export function openUart(wanted: SerialPort): bool {
   write(INTERRUPT_ENABLE, 0);
   write(MODEM_CONTROL, DTR_AND_RTS);
   enableFifo();
-  burst = (read(INTERRUPT_IDENTITY) & FIFO_WORKS) === FIFO_WORKS ? 16 : 1;
+  burst = isBottomless ? u32(i32.MAX_VALUE) : (read(INTERRUPT_IDENTITY) & FIFO_WORKS) === FIFO_WORKS ? 16 : 1;
   return true;
 }
 
@@ -147,6 +148,11 @@ export function writeUart(source: usize, length: u32): void {
     if (port.isIo) outsb(u16(port.address), source + sent, count);
     else for (let i: u32 = 0; i < count; i++) write(DATA, load<u8>(source + sent + i));
   }
+}
+
+/** For a replay, whose simulated UART takes any number of bytes at once. */
+export function sendWithoutPauses(): void {
+  isBottomless = true;
 }
 
 export function drainUart(): void {

@@ -83,6 +83,12 @@ export class Functions {
       this.parts.set(part.address, part);
       return;
     }
+    // The usual case: a title's remarks follow its rows.
+    if (part.bytes.length === 0) {
+      earlier.probes ??= part.probes;
+      earlier.notes ??= part.notes;
+      return;
+    }
     const [short, long] = earlier.bytes.length < part.bytes.length ? [earlier, part] : [part, earlier];
     // Status bits change between two runs of lspci, so where one dump adds to the other only the IDs must agree.
     const compared = short.bytes.length === long.bytes.length ? short.bytes : short.bytes.subarray(0, 4);

@@ -62,16 +62,16 @@ export class LineCutter {
   }
 
   private cut(text: Buffer): void {
-    const view = new DataView(text.buffer, text.byteOffset, text.length);
     for (let at = 0; at < text.length; ) {
       const { stretch } = this.reader;
       const { listing } = stretch.text;
       if (listing) {
-        const [end, count] = takePlainRows(listing, view, at);
+        const [end, count] = takePlainRows(listing, text, at);
         this.line += count;
         if (count > 0) stretch.text.lastRowLine = this.line;
         at = end;
       }
+      if (at === text.length) return;
       let end = at;
       while (end < text.length && text[end] !== NEWLINE && text[end] !== RETURN) end++;
       this.line++;

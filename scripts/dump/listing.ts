@@ -25,8 +25,8 @@ export function beginsListing({ label }: Row): boolean {
 export class Listing {
   readonly first: Row;
   readonly line: number;
-  /** Only as far as `length`, and with each cell as it is written. */
-  readonly space: Buffer = Buffer.allocUnsafeSlow(CONFIG_SIZE);
+  /** Each cell as it is written, as far as `length`. The rest is zeros. */
+  readonly space: Buffer;
   length: number = 0;
   /** The first one. It matters only if the listing turns out to be config space. */
   fault: Fault | undefined;
@@ -38,7 +38,8 @@ export class Listing {
   private starLine: number | undefined;
   private shortRowLine: number | undefined;
 
-  constructor(first: Row, line: number) {
+  constructor(first: Row, line: number, space: Buffer) {
+    this.space = space;
     this.first = first;
     this.line = line;
     this.base = BigInt(`0x${first.label ?? 0}`);
@@ -115,9 +116,7 @@ export class Listing {
   /** The bytes in the order of config space, in whole rows of 16. */
   finish(): Buffer {
     if (this.starLine !== undefined) this.refuse(this.starLine, "the listing is cut off after this *");
-    const whole = this.space.subarray(0, this.length & ~15);
-    // A copy, so that many short functions do not hold 4 KiB each.
-    const written = whole.length === CONFIG_SIZE ? whole : Buffer.from(whole);
+    const written = this.space.subarray(0, this.length & ~15);
     if (this.first.cellSize === 1) return written;
     // Cells are numbers, but xxd's are bytes side by side. Its ASCII column tells, or else which order makes a header.
     const reversed = reversedCells(written, this.first.cellSize);

@@ -18,6 +18,13 @@ const DIGITS = Buffer.from("0123456789abcdef0123456789ABCDEF");
 for (let i = 0; i < DIGITS.length ** 2; i++)
   BYTES[(DIGITS[i >> 5] << 8) | DIGITS[i & 31]] = ((i >> 1) & 0xf0) | (i & 15);
 
+const BLOCK_BYTES = 0x100;
+/** By offset / 0x100: the text of 16 rows of zeros, which is what most of extended config space is. */
+const EMPTY_BLOCKS = Array.from({ length: CONFIG_SIZE / BLOCK_BYTES }, (_, block) => {
+  const row = (digit: string): string => `${block ? block.toString(16) : ""}${digit}0:${" 00".repeat(ROW_BYTES)}\n`;
+  return Buffer.from([..."0123456789abcdef"].map(row).join(""));
+});
+
 /** Returns where the next line begins, or -1 if this one is no such row. */
 function takeRow(text: DataView, start: number, space: Uint8Array, offset: number): number {
   let at = start;
@@ -42,16 +49,20 @@ function takeRow(text: DataView, start: number, space: Uint8Array, offset: numbe
 }
 
 /** Adds as many rows as follow from `start` on. Returns where they end, and their number. */
-export function takePlainRows(listing: Listing, text: DataView, start: number): [end: number, count: number] {
+export function takePlainRows(listing: Listing, text: Buffer, start: number): [end: number, count: number] {
   const { first, space, length } = listing;
   if (first.shape !== LSPCI_SHAPE || first.bytes.length !== ROW_BYTES || !listing.isRegular) return [start, 0];
-  const lastStart = text.byteLength - MAX_INDENT - LONGEST_LINE;
+  const view = new DataView(text.buffer, text.byteOffset, text.length);
+  const lastStart = text.length - MAX_INDENT - LONGEST_LINE;
   let end = start;
   let offset = length;
-  for (; end <= lastStart && offset < CONFIG_SIZE; offset += ROW_BYTES) {
-    const next = takeRow(text, end, space, offset);
+  while (end <= lastStart && offset < CONFIG_SIZE) {
+    const empty = offset % BLOCK_BYTES === 0 ? EMPTY_BLOCKS[offset / BLOCK_BYTES] : undefined;
+    const isEmpty = empty?.compare(text, end, Math.min(end + empty.length, text.length)) === 0;
+    const next = isEmpty ? end + empty.length : takeRow(view, end, space, offset);
     if (next < 0) break;
     end = next;
+    offset += isEmpty ? BLOCK_BYTES : ROW_BYTES;
   }
   listing.length = offset;
   return [end, (offset - length) / ROW_BYTES];

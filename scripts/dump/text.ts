@@ -2,7 +2,7 @@
 
 import { addressesIn } from "./address.ts";
 import { refusal } from "./functions.ts";
-import { HEADER_SIZE } from "./header.ts";
+import { CONFIG_SIZE, HEADER_SIZE } from "./header.ts";
 import { plainLine } from "./line.ts";
 import { beginsListing, DAMAGED, Listing } from "./listing.ts";
 import type { DumpedFunction } from "./model.ts";
@@ -16,6 +16,7 @@ const LIKE_A_FIRST_ROW = /^00:(?: \S\S){8}/;
 const LIKE_AN_OFFSET = /^(?:0x)?([\da-f]{2,16}(?=:(?: |$))|[\da-f]{3,16}(?= [\da-f]{2}))/;
 /** od and hexdump end with a line that has only an offset, in at least this many digits. */
 const LAST_OFFSET_DIGITS = 6;
+const SLAB_BYTES = 2 ** 20;
 const NO_BYTES = Buffer.alloc(0);
 
 export class TextReader {
@@ -30,6 +31,8 @@ export class TextReader {
   /** The listing's title, or null where the line above it names bytes of another kind. */
   private owner: Title | null | undefined;
   private isInPatch = false;
+  /** Listings lie one after the other in large buffers, which costs far less than a buffer for each. */
+  private unused: Buffer = NO_BYTES;
 
   constructor(name: string) {
     this.name = name;
@@ -113,7 +116,7 @@ export class TextReader {
       return false;
     }
     this.endListing();
-    this.listing = new Listing(row, line);
+    this.listing = new Listing(row, line, this.freeSpace());
     const isLspci = row.shape === LSPCI_SHAPE;
     this.owner = this.titles.namesOtherBytes && !isLspci ? null : this.titles.ownerOf(isLspci);
     return true;
@@ -140,8 +143,15 @@ export class TextReader {
 
   private endListing(): void {
     const { listing, owner } = this;
+    if (!listing) return;
     this.listing = undefined;
-    if (listing && owner !== null) this.sorter.take(listing, owner);
+    this.unused = this.unused.subarray(listing.length);
+    if (owner !== null) this.sorter.take(listing, owner);
+  }
+
+  private freeSpace(): Buffer {
+    if (this.unused.length < CONFIG_SIZE) this.unused = Buffer.alloc(SLAB_BYTES);
+    return this.unused.subarray(0, CONFIG_SIZE);
   }
 
   private keepRemarks({ address, steps, line, probes, notes }: Title): void {

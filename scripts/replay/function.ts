@@ -12,9 +12,17 @@ export interface WriteRule {
 }
 
 const ALL = 0xffffffff;
+const COMMAND = 0x04;
 const HEADER_SIZE = 0x40;
 /** What a probe writes, at the least. */
 const PROBED_BITS = 0xfffff800;
+
+/** Sizing writes to every function's Command register, which is the same in all. */
+let commandRule: WriteRule | undefined;
+
+function ruleIn(masks: Buffer, offset: number): WriteRule {
+  return { writable: masks.readUInt32LE(offset), clearable: masks.readUInt32LE(masks.length / 2 + offset) };
+}
 
 export class SimulatedFunction {
   /** segment * 0x10000 + (bus << 8 | device << 3 | function), as the bridges were first numbered. */
@@ -76,9 +84,12 @@ export class SimulatedFunction {
   private specifiedRule(offset: number): WriteRule {
     const length = Math.min(offset < HEADER_SIZE ? HEADER_SIZE : Infinity, this.bytes.length & ~3);
     if (offset >= length) return {};
+    if (offset === COMMAND) {
+      commandRule ??= ruleIn(writeMasksOf(new Uint8Array(HEADER_SIZE)), COMMAND);
+      return commandRule;
+    }
     if (!this.masks || this.masks.length < 2 * length) this.masks = writeMasksOf(this.bytes.subarray(0, length));
-    const { masks } = this;
-    return { writable: masks.readUInt32LE(offset), clearable: masks.readUInt32LE(masks.length / 2 + offset) };
+    return ruleIn(this.masks, offset);
   }
 
   private ownRules(): Map<number, WriteRule> {

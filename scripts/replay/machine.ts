@@ -40,6 +40,15 @@ type KernelExports = {
 
 let kernel: { module: WebAssembly.Module; names: Buffer } | undefined;
 
+const WHOLE = new BigUint64Array(1);
+const HALVES = new Uint32Array(WHOLE.buffer);
+
+/** As `Number(BigInt.asUintN(64, value))`, which would take longer than the access that it is for. */
+function numberOf(value: bigint): number {
+  WHOLE[0] = value;
+  return HALVES[1] * 2 ** 32 + HALVES[0];
+}
+
 function untilHalted(work: () => void): void {
   try {
     work();
@@ -135,9 +144,9 @@ export class SimulatedMachine {
     const input = (size: number) => (port: number) => ports.read(port & 0xffff, size);
     const output = (size: number) => (port: number, value: number) =>
       ports.write(port & 0xffff, size, (value << (32 - 8 * size)) >>> (32 - 8 * size));
-    const read = (size: number) => (address: bigint) => memory.read(Number(BigInt.asUintN(64, address)), size);
+    const read = (size: number) => (address: bigint) => memory.read(numberOf(address), size);
     const write = (size: number) => (address: bigint, value: number) =>
-      memory.write(Number(BigInt.asUintN(64, address)), size, value >>> 0);
+      memory.write(numberOf(address), size, value >>> 0);
     return {
       env: { abort: (message: number, file: number, line: number) => this.exports.aborted(message, file, line) },
       boot: {

@@ -4,6 +4,7 @@ import type { SimulatedBus } from "./bus.ts";
 import type { Ports } from "./ports.ts";
 
 export const WINDOW_SIZE: number = 2 ** 28;
+const BUS_SIZE = 2 ** 20;
 /** Far above any address that a dump's BARs could be given. Each segment has an ECAM window and one of notes. */
 const DECLARED_WINDOWS = 2 ** 50;
 
@@ -23,7 +24,7 @@ export class PhysicalMemory {
   isAddressAssumed: boolean = false;
   private readonly bus: SimulatedBus;
   private readonly ports: Ports;
-  private readonly declaredSegments: number[] = [];
+  private readonly declared: EcamWindow[] = [];
 
   constructor(size: number, bus: SimulatedBus, ports: Ports) {
     this.ram = Buffer.alloc(size);
@@ -40,12 +41,15 @@ export class PhysicalMemory {
 
   /** Returns the address of the segment's ECAM window. Its notes (see kernel/pci/config/capture.ts) follow that. */
   declareSegment(segment: number): number {
-    return DECLARED_WINDOWS + 2 * WINDOW_SIZE * (this.declaredSegments.push(segment) - 1);
+    const base = DECLARED_WINDOWS + 2 * WINDOW_SIZE * this.declared.length;
+    this.declared.push({ base, segment, firstBus: 0, lastBus: 0xff });
+    return base;
   }
 
   read(address: number, size: number): number {
-    if (address + size <= this.ram.length) return this.ram.readUIntLE(address, size);
-    const [segment, at] = this.locate(address);
+    if (address + size <= this.ram.length) return size === 1 ? this.ram[address] : this.ram.readUIntLE(address, size);
+    const { segment, base } = this.windowAt(address);
+    const at = address - base;
     if (at < WINDOW_SIZE) return this.bus.read(segment, at >>> 12, at & 0xfff, size, this.ports.now);
     if ((at & 0xfff) === 4) return Number(this.isAddressAssumed);
     const func = this.bus.find(segment, (at - WINDOW_SIZE) >>> 12);
@@ -57,20 +61,19 @@ export class PhysicalMemory {
       this.ram.writeUIntLE(value % 2 ** (8 * size), address, size);
       return;
     }
-    const [segment, at] = this.locate(address);
+    const { segment, base } = this.windowAt(address);
+    const at = address - base;
     if (at < WINDOW_SIZE) this.bus.write(segment, at >>> 12, at & 0xfff, size, value, this.ports.now);
   }
 
-  /** The segment, or -1 where nothing answers, and the offset into its windows. */
-  private locate(address: number): [number, number] {
-    if (address >= DECLARED_WINDOWS) {
-      const index = Math.floor((address - DECLARED_WINDOWS) / (2 * WINDOW_SIZE));
-      return [this.declaredSegments[index] ?? -1, address % (2 * WINDOW_SIZE)];
-    }
-    for (const { base, segment, firstBus, lastBus } of this.windows) {
-      const bus = Math.floor((address - base) / 2 ** 20);
-      if (firstBus <= bus && bus <= lastBus) return [segment, address - base];
-    }
-    return [-1, 0];
+  /** Where nothing answers, one of segment -1. */
+  private windowAt(address: number): Pick<EcamWindow, "base" | "segment"> {
+    const holds = ({ base, firstBus, lastBus }: EcamWindow): boolean =>
+      address >= base + firstBus * BUS_SIZE && address < base + (lastBus + 1) * BUS_SIZE;
+    const window =
+      address >= DECLARED_WINDOWS
+        ? this.declared[Math.floor((address - DECLARED_WINDOWS) / (2 * WINDOW_SIZE))]
+        : this.windows.find(holds);
+    return window ?? { base: address, segment: -1 };
   }
 }

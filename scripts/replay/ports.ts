@@ -16,6 +16,8 @@ const PIT_TICKS_PER_MICROSECOND = 1.193182;
 /** Each look at the timer takes this long, so a wait of seconds ends in a few thousand steps. */
 const MICROSECONDS_PER_LOOK = 500;
 
+const LARGEST_STEP = 2 ** 28;
+
 /** Unwinds the kernel when it has stopped the machine. */
 export class Halted extends Error {}
 
@@ -67,9 +69,14 @@ export class Ports {
 
   writeBytes(port: number, memory: Uint8Array, start: number, count: number): void {
     if (port !== UART_DATA) return;
-    if (this.sentLength + count > this.sent.length)
-      this.sent = Buffer.concat([this.sent], 2 * this.sent.length + count);
-    for (let i = 0; i < count; i++) this.sent[this.sentLength++] = memory[start + i];
+    if (this.sentLength + count > this.sent.length) {
+      // Pages cost nothing until they are written, and the old copy lingers, so it pays to grow in few steps.
+      const larger = Buffer.allocUnsafe(Math.min(16 * this.sent.length, this.sent.length + LARGEST_STEP) + count);
+      larger.set(this.serialLog);
+      this.sent = larger;
+    }
+    this.sent.set(memory.subarray(start, start + count), this.sentLength);
+    this.sentLength += count;
   }
 
   private get addressSize(): number {

@@ -30,6 +30,15 @@ export function functionOf(address: Address): u32 {
 
 /** As lspci writes it: `01:00.0`, with the segment in front unless that is 0. */
 export function addressText(address: Address): string {
-  const segment = segmentOf(address) === 0 ? "" : `${hex(segmentOf(address), 4)}:`;
-  return `${segment}${hex(busOf(address), 2)}:${hex(deviceOf(address), 2)}.${hex(functionOf(address))}`;
+  // One number with a gap for each mark. Joining the parts would leave eight strings behind, for each finding.
+  const local = (busOf(address) << 20) | (deviceOf(address) << 8) | functionOf(address);
+  const text = hex((u64(segmentOf(address)) << 32) | local, segmentOf(address) === 0 ? 7 : 12);
+  putMark(text, 2, ".");
+  putMark(text, 5, ":");
+  if (text.length > 7) putMark(text, 8, ":");
+  return text;
+}
+
+function putMark(text: string, fromEnd: i32, mark: string): void {
+  store<u16>(changetype<usize>(text) + 2 * (text.length - fromEnd), mark.charCodeAt(0));
 }

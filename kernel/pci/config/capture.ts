@@ -2,6 +2,7 @@
 
 import { EcamRegion } from "../../firmware/mcfg";
 import { read32 } from "../../hw/physical";
+import { sendWithoutPauses } from "../../hw/uart";
 import { addEcamRegion } from "./access";
 import { Address, segmentOf } from "./address";
 
@@ -19,6 +20,7 @@ const notesBySegment = new Map<u32, u64>();
 export function declareSegment(segment: u32, ecamBase: u64, notesBase: u64): void {
   addEcamRegion(new EcamRegion(ecamBase, segment, 0, 0xff));
   notesBySegment.set(segment, notesBase);
+  sendWithoutPauses();
 }
 
 /** To be called in order of address. */
