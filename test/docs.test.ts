@@ -20,8 +20,11 @@ test("the documented findings are those of the kernel", () => {
   const reported = [...source.matchAll(/\b(?:report|noteFault|verdict\.\w+)\(\s*[^";]+,\s*"([a-z-]+)"/g)].map(
     ([, code]) => code,
   );
+  const chosen = [...source.matchAll(/\bconst code = [^;]+\? "([a-z-]+)" : "([a-z-]+)";/g)].flatMap(
+    ([, ...codes]) => codes,
+  );
   const documented = [...read("docs/findings.md").matchAll(/^\| `([a-z-]+)`/gm)].map(([, code]) => code);
-  expect(new Set(documented)).toEqual(new Set(reported));
+  expect(new Set(documented)).toEqual(new Set([...reported, ...chosen]));
 });
 
 test("links lead to files", () => {
