@@ -7,7 +7,7 @@ import { join } from "node:path";
 import { parseArgs } from "node:util";
 import { ISO, KERNEL, ROOT } from "../host/paths.ts";
 import type { Report } from "../protocol/report.ts";
-import { type Contender, countAccesses, race, ratios, run } from "./measure.ts";
+import { type Contender, countAccesses, peakMegabytes, race, ratios, run } from "./measure.ts";
 import { atLeast, atMost, below, printHeading, printRow } from "./table.ts";
 
 const QEMU = "qemu-system-x86_64";
@@ -166,9 +166,11 @@ function replay(): void {
   };
   const times = race(contenders, rounds);
   printRow("`lspci -F -vvv` on 1,000 functions, ms", times.lspci, 0);
-  printRow("`tspci replay`, × lspci", ratios(times.text, times.lspci), 2, atMost(2));
+  printRow("`tspci replay`, × lspci", ratios(times.text, times.lspci), 2, atMost(1));
   printRow("`tspci replay -vv`, × lspci", ratios(times.full, times.lspci), 2, atMost(2));
   printRow("`tspci replay`, 10,000 functions, × 1,000", ratios(times.big, times.text), 1, atMost(11));
+  const peaks = [1, 2, 3].map(() => peakMegabytes(contenders.big, file("peak")));
+  printRow("`tspci replay`, 10,000 functions, peak memory in MB", peaks, 0, atMost(200));
   for (const dump of [small, big]) rmSync(dump);
 }
 

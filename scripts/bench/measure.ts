@@ -45,6 +45,14 @@ export function race<Name extends string>(contenders: Record<Name, Contender>, r
   return times as Record<Name, number[]>;
 }
 
+/** The largest resident set, as GNU time has it from the kernel, in units of 10^6 bytes. */
+export function peakMegabytes(contender: Contender, resultFile: string): number {
+  run({ ...contender, command: ["/usr/bin/time", "-f", "%M", "-o", resultFile, ...contender.command] });
+  const kibibytes = Number(readFileSync(resultFile, "latin1"));
+  rmSync(resultFile);
+  return (kibibytes * 1024) / 1e6;
+}
+
 export function countAccesses(qemu: Contender, traceFile: string): number {
   run({ ...qemu, command: [...qemu.command, "-trace", "memory_region_ops_*", "-D", traceFile] });
   const count = readFileSync(traceFile, "latin1").match(CONFIG_REGIONS)?.length ?? 0;

@@ -1,8 +1,11 @@
-// V8 reserves 10 GB of addresses for each wasm memory, so that it needs no bounds checks. `ulimit -v` may forbid that.
+// Fits V8 into the memory that there is. These settings hold for a whole process, so the Node API leaves them alone.
 
 import { readFileSync } from "node:fs";
 
-/** Node takes it only as it starts. */
+/**
+ * V8 reserves 10 GB of addresses for each wasm memory, so that it needs no bounds checks, and `ulimit -v` may forbid
+ * that. Node takes this flag only as it starts.
+ */
 const CHECK_BOUNDS = "--disable-wasm-trap-handler";
 /** Room for a dozen memories. */
 const AMPLE_BYTES = 2 ** 37;
@@ -40,4 +43,9 @@ export function endWithParent(): void {
   if (!process.channel || !process.env.NODE_OPTIONS?.includes(CHECK_BOUNDS)) return;
   process.once("disconnect", () => process.kill(process.pid, "SIGHUP"));
   process.channel.unref();
+}
+
+/** All that is read from a large dump survives, so V8 would grow its space for new objects by 30 MB, to no avail. */
+export async function keepNurserySmall(): Promise<void> {
+  (await import("node:v8")).setFlagsFromString("--semi-space-growth-factor=1");
 }

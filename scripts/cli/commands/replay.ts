@@ -1,6 +1,7 @@
 import { badInput } from "../../host/failure.ts";
 import type { Command } from "../command.ts";
 import { ACPI, DUMP, KERNEL, REPORTING } from "../flags.ts";
+import { keepNurserySmall } from "../limits.ts";
 import { type Reporting, report } from "../report.ts";
 
 export const replay: Command<Reporting & { acpi?: string }> = {
@@ -18,6 +19,7 @@ export const replay: Command<Reporting & { acpi?: string }> = {
       throw badInput("usage: tspci replay FILE|- [options], or tspci replay --acpi TABLES [FILE]");
     const { NO_DUMP, replayDump } = await import("../../replay/replay.ts");
     const { readDump } = await import("../../dump/read.ts");
+    await keepNurserySmall();
     return report(request, async (options) => {
       const tables = acpi === undefined ? undefined : await (await import("../../acpi/read.ts")).readTables(acpi);
       return replayDump(path === undefined ? NO_DUMP : await readDump(path), options, tables);
