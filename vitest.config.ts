@@ -1,3 +1,4 @@
+import { resolve } from "node:path";
 import { defineConfig } from "vitest/config";
 
 export default defineConfig({
@@ -7,5 +8,6 @@ export default defineConfig({
     testTimeout: 240_000,
     hookTimeout: 600_000,
     maxWorkers: 2,
+    env: { TSPCI_CACHE: resolve("build/cache") },
   },
 });

@@ -1,6 +1,7 @@
 // A device as a user's driver holds it. The kernel does the work, but registers and DMA memory are reached directly.
 
 import { DeviceApi } from "../../kernel/drivers/device-api";
+import { Driver } from "../../kernel/drivers/driver";
 import { Interrupt, InterruptHandler } from "../../kernel/drivers/interrupt";
 import { Outcomes } from "../../kernel/drivers/outcomes";
 import { Lease, Region } from "../../kernel/drivers/region";
@@ -42,12 +43,14 @@ class RemoteConnection extends Connection {
 }
 
 export class RemoteDevice extends DeviceApi {
+  /** Null while its constructor runs. */
+  driver: Driver | null = null;
   interrupt: Interrupt | null = null;
   private lease: Lease = new Lease();
 
   constructor(
     func: PciFunction,
-    private number: u32,
+    public number: u32,
   ) {
     super(func, new RemoteOutcomes(number));
   }

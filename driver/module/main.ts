@@ -1,6 +1,6 @@
 // The entry of the module that holds users' drivers. kernel/drivers/linked/ is the other side.
 
-import { Driver, MatchingRegistration, registrations } from "../../kernel/drivers/driver";
+import { MatchingRegistration, registrations } from "../../kernel/drivers/driver";
 import { Request } from "../../kernel/drivers/linked/protocol";
 import { PciFunction } from "../../kernel/pci/model/function";
 import { RemoteDevice } from "./device";
@@ -10,8 +10,8 @@ import { addDriver, failDriver, postSubject, reachLine, take, watchDriver } from
 
 const ROUNDS_BETWEEN_WATCHES: u32 = 1024;
 
-const devices = new Map<u32, RemoteDevice>();
-const drivers = new Map<u32, Driver>();
+/** Those whose driver has not stopped. */
+const devices: RemoteDevice[] = [];
 let rounds: u32 = 0;
 
 function receiveSubject(): PciFunction {
@@ -29,15 +29,15 @@ function matches(index: u32): bool {
 
 function start(index: u32, number: u32): void {
   const device = new RemoteDevice(receiveSubject(), number);
-  devices.set(number, device);
-  drivers.set(number, registrations[index].start(device));
+  devices.push(device);
+  device.driver = registrations[index].start(device);
 }
 
-function stop(number: u32): void {
-  drivers.get(number).stop();
-  devices.get(number).closeRegions();
-  devices.delete(number);
-  drivers.delete(number);
+function stop(device: RemoteDevice): void {
+  device.driver!.stop();
+  device.closeRegions();
+  devices[devices.indexOf(device)] = devices[devices.length - 1];
+  devices.pop();
 }
 
 function announceDrivers(): void {
@@ -47,17 +47,25 @@ function announceDrivers(): void {
   }
 }
 
+function serveDevice(request: Request, number: u32, vector: u32): bool {
+  let index = 0;
+  while (devices[index].number !== number) index++;
+  const device = devices[index];
+  if (request === Request.Interrupt) return device.interrupt!.notify(vector);
+  if (request === Request.ProvokeInterrupt) return device.driver!.provokeInterrupt();
+  if (request === Request.ProvokeDma) return device.driver!.provokeDma();
+  if (request === Request.Test) device.driver!.test();
+  else stop(device);
+  return true;
+}
+
 export function serve(request: Request, first: u32, second: u32): bool {
   // With no device open, no other request is under way, so the collector misses no local variable.
-  if (devices.size === 0) __collect();
+  if (devices.length === 0) __collect();
   if (request === Request.Match) return matches(first);
-  if (request === Request.Interrupt) return devices.get(first).interrupt!.notify(second);
-  if (request === Request.ProvokeInterrupt) return drivers.get(first).provokeInterrupt();
-  if (request === Request.ProvokeDma) return drivers.get(first).provokeDma();
   if (request === Request.Load) announceDrivers();
   else if (request === Request.Start) start(first, second);
-  else if (request === Request.Test) drivers.get(first).test();
-  else stop(first);
+  else return serveDevice(request, first, second);
   return true;
 }
 

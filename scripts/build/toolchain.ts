@@ -35,7 +35,8 @@ function run(command: string, args: string[]): string {
 
 function runPackaged(name: string, tool: string, args: string[]): void {
   const folder = dirname(createRequire(import.meta.url).resolve(name));
-  run(process.execPath, [join(folder, "bin", tool), ...args]);
+  // These tools are wasm, and end before optimizing them could pay.
+  run(process.execPath, ["--liftoff-only", join(folder, "bin", tool), ...args]);
 }
 
 /** On a host that is not x86-64, TSPCI_CROSS names the prefix of a cross toolchain, such as `x86_64-linux-gnu-`. */

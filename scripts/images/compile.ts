@@ -1,14 +1,12 @@
 // Compiles users' drivers, with driver/module, into a wasm module of their own.
 
-import { join, posix, relative, resolve, sep } from "node:path";
+import { posix, relative, resolve, sep } from "node:path";
 import asc, { type DiagnosticMessage } from "assemblyscript/asc";
 import binaryen from "binaryen";
 import { badInput } from "../host/failure.ts";
-import { ROOT } from "../host/paths.ts";
 import { instrument } from "./instrument.ts";
+import { PACKAGE } from "./sources.ts";
 
-/** The compiler sees the package as this folder, next to the user's files, whose names thus stay as they were typed. */
-const PACKAGE = "~tspci";
 const MODULE = `${PACKAGE}/driver/module`;
 const ENTRY = `${MODULE}/entry.ts`;
 const ERROR_CATEGORY = 3;
@@ -19,7 +17,7 @@ const REPLACED = ["hw/clock", "hw/interrupts", "pci/config/access", "pci/config/
 );
 
 /** Gives a file's text, or null if there is none. */
-export type Reader = (path: string) => string | null;
+export type Reader = (name: string) => string | null;
 
 /** `file:line:column: error`, as editors read it, and the line with a mark under the place. */
 function describe({ code, message, range }: DiagnosticMessage, read: Reader): string {
@@ -74,8 +72,10 @@ export async function compileDrivers(
     if (name === ENTRY) return entryFor(drivers);
     if (REPLACED.includes(name)) return `export * from "${posix.relative(posix.dirname(name), MODULE)}/machine";`;
     const isPackaged = name.startsWith(`${PACKAGE}/`);
-    const text = readFile(isPackaged ? join(ROOT, name.slice(PACKAGE.length)) : name);
+    const text = readFile(name);
     if (text !== null && !isPackaged && !usersFiles.includes(name)) usersFiles.push(name);
+    // The model's files import register tables, which no driver needs and which would take a third of the time.
+    if (name.startsWith(`${PACKAGE}/kernel/pci/`)) return text?.replace(/^(export )?const /gm, "@lazy $&") ?? null;
     return text?.replace(/^\ufeff/, "") ?? null;
   };
   asc.libraryFiles["tspci/driver"] = `export * from "../../${PACKAGE}/kernel/drivers/api";`;

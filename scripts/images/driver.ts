@@ -1,22 +1,20 @@
 // Builds a kernel with drivers from outside the package. Only they are compiled; the kernel's objects come ready.
 
-import { mkdtempSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
+import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
-import { dirname, join, relative } from "node:path";
+import { dirname, extname, join, relative } from "node:path";
 import { fileURLToPath } from "node:url";
+import { setFlagsFromString } from "node:v8";
 import { compileC, filesIn, link, toolVersions, translateToC } from "../build/toolchain.ts";
 import { badInput } from "../host/failure.ts";
 import { ROOT } from "../host/paths.ts";
 import { findKernel, hashOf, keepKernel, type Sources } from "./cache.ts";
+import { readSource } from "./sources.ts";
 
 const GLUE = join(ROOT, "driver/module/glue.c");
 
 function kernelObjects(): string[] {
   return ["build/asm", "build/c"].flatMap((folder) => filesIn(join(ROOT, folder), ".o"));
-}
-
-function readText(path: string): string | null {
-  return statSync(path, { throwIfNoEntry: false })?.isFile() ? readFileSync(path, "utf8") : null;
 }
 
 function hashOfText(text: string | null): string | null {
@@ -25,7 +23,7 @@ function hashOfText(text: string | null): string | null {
 
 function readDriver(driver: string): string {
   if (!driver.endsWith(".ts")) throw badInput(`--driver ${driver}: a driver is a .ts file`);
-  const text = readText(driver);
+  const text = readSource(driver);
   if (text === null) throw badInput(`--driver ${driver}: there is no such file`);
   return text;
 }
@@ -37,8 +35,9 @@ function keyFor(drivers: string[]): string {
   const packaged = [
     ...kernelObjects(),
     ...filesIn(join(ROOT, "boot/include"), ".h"),
-    ...filesIn(dirname(here), here.slice(-".js".length)),
-    ...[GLUE, join(ROOT, "boot/link.ld"), join(ROOT, "package.json")],
+    // This code itself, which runs from its sources or from a bundle in several parts.
+    ...filesIn(dirname(here), extname(here)),
+    ...[GLUE, ...["boot/shim.h", "boot/link.ld", "package.json"].map((name) => join(ROOT, name))],
   ];
   return hashOf(...named, toolVersions(), ...packaged.map((path) => readFileSync(path)));
 }
@@ -48,13 +47,25 @@ function numbersFor(texts: string[]): number[] {
   return [texts.length, ...texts.flatMap((text) => [text.length, ...text.split("").map((unit) => unit.charCodeAt(0))])];
 }
 
+/** The compiler is partly wasm, and is done before V8's optimizing of that, which takes as long again, could pay. */
+async function withoutOptimizing<T>(work: () => Promise<T>): Promise<T> {
+  setFlagsFromString("--no-wasm-dynamic-tiering --no-wasm-tier-up");
+  try {
+    return await work();
+  } finally {
+    setFlagsFromString("--wasm-dynamic-tiering --wasm-tier-up");
+  }
+}
+
 async function build(drivers: string[], sources: Sources): Promise<Buffer> {
-  const { compileDrivers } = await import("./compile.ts");
-  const { wasm, files } = await compileDrivers(drivers, (path) => {
-    const text = readText(path);
+  const read = (path: string): string | null => {
+    const text = readSource(path);
     sources[path] = hashOfText(text);
     return text;
-  });
+  };
+  const { wasm, files } = await withoutOptimizing(async () =>
+    (await import("./compile.ts")).compileDrivers(drivers, read),
+  );
   const folder = mkdtempSync(join(tmpdir(), "tspci-"));
   const file = (name: string): string => join(folder, name);
   try {
@@ -72,7 +83,7 @@ async function build(drivers: string[], sources: Sources): Promise<Buffer> {
 /** Returns the ELF file. This needs gcc and binutils. */
 export async function buildKernelWith(drivers: string[]): Promise<Buffer> {
   const key = keyFor(drivers);
-  const kept = findKernel(key, (path) => hashOfText(readText(path)));
+  const kept = findKernel(key, (path) => hashOfText(readSource(path)));
   if (kept) return kept;
   const sources: Sources = {};
   const kernel = await build(drivers, sources);

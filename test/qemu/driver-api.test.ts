@@ -50,7 +50,7 @@ describe("a panic names its cause and gives status 3", () => {
     ["12", "wasm trap: integer division by zero", "slot / zero", ""],
     ["17", "abort: Index out of range", "list[plusTwo", "\tpass: 00:17.0 panicking first: a\\x1bb\tlog: zero is 0"],
     ["1c", "abort: an endless loop (10 s without a wait or a check)", "slot === 0x1c", ""],
-    ["1d", "abort: an endless loop (60 s without a check)", "slot === 0x1d", ""],
+    ["1d", "abort: an endless loop (30 s without a check)", "slot === 0x1d", ""],
   ])("slot %s: %s, with the driver, its line and what it has done", async (slot, cause, code, notes) => {
     const machine = words(`-device pci-testdev,addr=${slot} -icount shift=8,sleep=off`);
     const { text } = await boot([...QBOOT, ...machine], "selftest", kernel);

@@ -3,7 +3,7 @@
 import { deadlineAfter, hasPassed } from "../../hw/clock";
 
 const BUSY_LIMIT_SECONDS: u32 = 10;
-const SILENT_LIMIT_SECONDS: u32 = 60;
+const SILENT_LIMIT_SECONDS: u32 = 30;
 
 let busyDeadline: u64 = 0;
 let silentDeadline: u64 = 0;
