@@ -16,6 +16,9 @@ const REPLACED = ["hw/clock", "hw/interrupts", "pci/config/access", "pci/config/
   (name) => `${PACKAGE}/kernel/${name}.ts`,
 );
 
+/** Of AssemblyScript. The stub never frees memory. */
+export type Runtime = "minimal" | "stub";
+
 /** Gives a file's text, or null if there is none. */
 export type Reader = (name: string) => string | null;
 
@@ -65,6 +68,7 @@ function refuseJavaScript(wasm: Uint8Array<ArrayBuffer>): void {
 /** `files` are the user's own, in the order in which the module numbers them. */
 export async function compileDrivers(
   drivers: string[],
+  runtime: Runtime,
   readFile: Reader,
 ): Promise<{ wasm: Uint8Array; files: string[] }> {
   const usersFiles: string[] = [];
@@ -81,15 +85,18 @@ export async function compileDrivers(
   asc.libraryFiles["tspci/driver"] = `export * from "../../${PACKAGE}/kernel/drivers/api";`;
   const errors: string[] = [];
   let text = "";
-  const { error } = await asc.main([ENTRY, "--config", `${MODULE}/asconfig.json`, "--textFile", "drivers.wast"], {
-    readFile: (name, folder) => read(nameOf(resolve(folder, name))),
-    writeFile: (_name, contents) => {
-      text = contents.toString();
+  const { error } = await asc.main(
+    [ENTRY, "--config", `${MODULE}/asconfig.json`, "--runtime", runtime, "--textFile", "drivers.wast"],
+    {
+      readFile: (name, folder) => read(nameOf(resolve(folder, name))),
+      writeFile: (_name, contents) => {
+        text = contents.toString();
+      },
+      reportDiagnostic: (diagnostic) => {
+        if (diagnostic.category === ERROR_CATEGORY) errors.push(describe(diagnostic, read));
+      },
     },
-    reportDiagnostic: (diagnostic) => {
-      if (diagnostic.category === ERROR_CATEGORY) errors.push(describe(diagnostic, read));
-    },
-  });
+  );
   if (error) throw badInput(`the driver does not compile\n${errors.join("\n") || error.message}`);
   const wasm = assemble(instrument(text, usersFiles));
   refuseJavaScript(wasm);

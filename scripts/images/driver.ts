@@ -9,6 +9,7 @@ import { compileC, filesIn, link, toolVersions, translateToC } from "../build/to
 import { badInput } from "../host/failure.ts";
 import { ROOT } from "../host/paths.ts";
 import { findKernel, hashOf, keepKernel, type Sources } from "./cache.ts";
+import type { Runtime } from "./compile.ts";
 import { readSource } from "./sources.ts";
 
 const GLUE = join(ROOT, "driver/module/glue.c");
@@ -29,7 +30,7 @@ function readDriver(driver: string): string {
 }
 
 /** All that decides the result, but for the files that the drivers import, which only the compiler can name. */
-function keyFor(drivers: string[]): string {
+function keyFor(drivers: string[], runtime: Runtime): string {
   const named = drivers.flatMap((driver) => [relative(".", driver), readDriver(driver)]);
   const here = fileURLToPath(import.meta.url);
   const packaged = [
@@ -39,7 +40,7 @@ function keyFor(drivers: string[]): string {
     ...filesIn(dirname(here), extname(here)),
     ...[GLUE, ...["boot/shim.h", "boot/link.ld", "package.json"].map((name) => join(ROOT, name))],
   ];
-  return hashOf(...named, toolVersions(), ...packaged.map((path) => readFileSync(path)));
+  return hashOf(...named, runtime, toolVersions(), ...packaged.map((path) => readFileSync(path)));
 }
 
 /** In the form in which the kernel's mailbox takes a list of texts. */
@@ -57,14 +58,14 @@ async function withoutOptimizing<T>(work: () => Promise<T>): Promise<T> {
   }
 }
 
-async function build(drivers: string[], sources: Sources): Promise<Buffer> {
+async function build(drivers: string[], runtime: Runtime, sources: Sources): Promise<Buffer> {
   const read = (path: string): string | null => {
     const text = readSource(path);
     sources[path] = hashOfText(text);
     return text;
   };
   const { wasm, files } = await withoutOptimizing(async () =>
-    (await import("./compile.ts")).compileDrivers(drivers, read),
+    (await import("./compile.ts")).compileDrivers(drivers, runtime, read),
   );
   const folder = mkdtempSync(join(tmpdir(), "tspci-"));
   const file = (name: string): string => join(folder, name);
@@ -80,13 +81,14 @@ async function build(drivers: string[], sources: Sources): Promise<Buffer> {
   }
 }
 
-/** Returns the ELF file. This needs gcc and binutils. */
-export async function buildKernelWith(drivers: string[]): Promise<Buffer> {
-  const key = keyFor(drivers);
+/** Returns the ELF file. This needs gcc and binutils. Drivers that run only once need no collector compiled in. */
+export async function buildKernelWith(drivers: string[], mayStay: boolean = true): Promise<Buffer> {
+  const runtime = mayStay ? "minimal" : "stub";
+  const key = keyFor(drivers, runtime);
   const kept = findKernel(key, (path) => hashOfText(readSource(path)));
   if (kept) return kept;
   const sources: Sources = {};
-  const kernel = await build(drivers, sources);
+  const kernel = await build(drivers, runtime, sources);
   keepKernel(key, sources, kernel);
   return kernel;
 }

@@ -32,7 +32,9 @@ export async function launch(given: LaunchOptions, extras: Extras = {}): Promise
   const options = checked(given);
   const words = [commandLine(options), ...(extras.words ?? [])].join(" ").trim();
   const drivers = options.drivers ?? [];
-  const kernel = drivers.length > 0 ? await (await import("../images/driver.ts")).buildKernelWith(drivers) : undefined;
+  const stays = /\bshell\b/.test(words);
+  const kernel =
+    drivers.length > 0 ? await (await import("../images/driver.ts")).buildKernelWith(drivers, stays) : undefined;
   options.signal?.throwIfAborted();
   const scratch = new Scratch();
   try {

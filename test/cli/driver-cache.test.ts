@@ -29,7 +29,7 @@ test("a kernel is used again until a file that its driver imports changes", asyn
   const entries = () => readdirSync(cache).map((name) => statSync(join(cache, name)).ino);
   await passedAs("one");
   const first = entries();
-  await buildKernelWith([driver]);
+  await buildKernelWith([driver], false);
   expect([first.length, entries()]).toEqual([1, first]);
   await passedAs("two");
 });

@@ -20,7 +20,7 @@ import {
 } from "../registers/capabilities/express-device";
 import { CapabilityId } from "../registers/capabilities/ids";
 import { BUS_MASTER, bridgeControlOf, COMMAND, ID_OFFSET, SECONDARY_RESET } from "../registers/header";
-import { answers } from "../scan/probe";
+import { answers, RETRY_VENDOR } from "../scan/probe";
 import { Configuration } from "./configuration";
 import { mayLinkBeUp } from "./port";
 import { PowerState, powerStateOf, writePowerState } from "./power";
@@ -35,8 +35,6 @@ const RECOVERY_MICROSECONDS: u32 = 100_000;
 const LINK_LIMIT_MS: u32 = 1000;
 /** The specification allows one second, which some NVMe drives exceed. */
 const READY_LIMIT_MS: u32 = 5000;
-
-const RETRY_VENDOR: u32 = 0x0001;
 
 function hasRequestsPending(func: PciFunction): bool {
   const features = findConventionalFlr(func);

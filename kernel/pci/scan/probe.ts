@@ -19,7 +19,7 @@ export const DEVICES_PER_BUS: u32 = 32;
 export const FUNCTIONS_PER_DEVICE: u32 = 8;
 
 /** The vendor ID that a root port makes up while a function asks for its request to be retried. */
-const RETRY_VENDOR: u32 = 0x0001;
+export const RETRY_VENDOR: u32 = 0x0001;
 /** A function has one second after reset to become ready. All were reset together, so they share one deadline. */
 const READY_LIMIT_MS: u32 = 1000;
 
