@@ -61,10 +61,12 @@ export class Listing {
     return this.radixes.some((radix) => this.offsetOf(label, radix) === this.length);
   }
 
-  /** A row with a wrong offset does too, as a fault, unless it begins another listing. */
+  /** A row with a wrong offset does too, as a fault, unless it belongs to another listing. */
   goesOnWith(row: Row, followsRow: boolean): boolean {
     if (row.shape !== this.first.shape) return false;
-    return row.label === undefined ? followsRow : this.isNext(row.label) || !beginsListing(row);
+    if (row.label === undefined) return followsRow;
+    const isNear = followsRow || Math.abs(this.offsetOf(row.label, this.radixes[0])) < CONFIG_SIZE;
+    return this.isNext(row.label) || (isNear && !beginsListing(row));
   }
 
   add(row: Row, line: number): void {

@@ -13,7 +13,7 @@ const NO_HEADER = "these rows do not begin like config space";
 
 /** lspci's own form says so, or a title, or else the bytes do. A few registers or a checksum are too short to tell. */
 function isConfigSpace({ first, isOfMemory, fault }: Listing, bytes: Buffer, owner: Title | undefined): boolean {
-  if (first.shape === LSPCI_SHAPE) return true;
+  if (first.shape === LSPCI_SHAPE && first.prefix === "") return true;
   if (owner && first.label !== undefined && first.bytes.length > 4 && !isOfMemory) return true;
   return looksLikeHeader(bytes) && (bytes.length >= HEADER_SIZE || fault !== undefined);
 }

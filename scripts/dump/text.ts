@@ -123,10 +123,11 @@ export class TextReader {
   }
 
   /** One that neither begins a listing nor goes on with one. */
-  private takeStrayRow({ label = "", shape, bytes }: Row, line: number): void {
+  private takeStrayRow({ prefix, label = "", shape, bytes }: Row, line: number): void {
     if (bytes.length < 16) return;
     const fault = { line, reason: `expected row 00, but this is row ${label}; config space is read from its start` };
-    const isConfigSpace = shape === LSPCI_SHAPE || (this.titles.ownerOf(false) && /^0*.{1,3}$/.test(label));
+    const isConfigSpace =
+      (shape === LSPCI_SHAPE && prefix === "") || (this.titles.ownerOf(false) && /^0*.{1,3}$/.test(label));
     if (isConfigSpace) throw refusal(this.name, fault);
     this.sorter.passOver(fault);
   }

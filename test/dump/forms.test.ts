@@ -85,6 +85,16 @@ test("ACPI's tables are no config space, though one may look like it", () => {
   expect(read(text + headed("00:1f.2", DISK))).toEqual({ "00:1f.2": disk });
 });
 
+test("listings of device memory after a function's, in the same form, are passed over", () => {
+  const memory = (start: number, digits: number) =>
+    `    Registers at FED10000h\n${rows(Buffer.alloc(256, 0xbb), 1, (row) => `      Offset ${hex(start + row.at, digits)}:  ${row.cells.join(" ")}`)}`;
+  const text = FORMS.AIDA64(DISK, where("00:1f.2")) + memory(0x4280, 4) + memory(0x4000, 4) + memory(0, 2);
+  expect(read(text)).toEqual({ "00:1f.2": disk });
+  expect(read(`00:1f.2:\n${tool("xxd -g1", DISK)}\nAnd elsewhere\n${tool("xxd -g1 -o 0x4280", DISK)}`)).toEqual({
+    "00:1f.2": disk,
+  });
+});
+
 describe("a kernel log", () => {
   const memory = Buffer.from("firmware says: something went wrong at this very place, so stop.");
   const log = [

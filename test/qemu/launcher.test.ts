@@ -6,7 +6,7 @@ import { join } from "node:path";
 import { Worker } from "node:worker_threads";
 import { describe, expect, onTestFinished, test } from "vitest";
 import { ROOT } from "../../scripts/host/paths.ts";
-import { diff, scan } from "../../scripts/index.ts";
+import { boot, diff, scan } from "../../scripts/index.ts";
 import { uefiArguments } from "../../scripts/qemu/arguments.ts";
 import { CLI, run, tspci } from "../support/cli.ts";
 import { until } from "../support/qemu.ts";
@@ -152,7 +152,7 @@ describe("--vmm", () => {
   test("boots each image, and reports what QEMU's own launcher does", async () => {
     const expected = await scan({ qemuArgs: ["-device", "edu"], id: "1234:" });
     expect(expected.functions).toHaveLength(1);
-    for (const boot of [
+    for (const image of [
       ["-kernel", "{pvh}"],
       ["-kernel", "{bzimage}", "-append", "{options}"],
       ["-kernel", "{elf}"],
@@ -160,9 +160,19 @@ describe("--vmm", () => {
     ]) {
       const pidFile = scratchFile("pid");
       const vmm = script(`echo $$ >${pidFile}; exec ${QEMU} "$@"`);
-      expect(diff(expected, await scan({ vmm, qemuArgs: [...MACHINE, ...boot], id: "1234:" }))).toEqual([]);
+      expect(diff(expected, await scan({ vmm, qemuArgs: [...MACHINE, ...image], id: "1234:" }))).toEqual([]);
       expect(hasEnded(await pidIn(pidFile))).toBe(true);
     }
+  });
+
+  test("carries the shell, a check and a live machine", async () => {
+    const args = ["--vmm", QEMU, "--", ...MACHINE, "-kernel", "{pvh}"];
+    expect(tspci(["shell", ...args], { input: "get 1.0 00.l\n" })).toMatchObject({ status: 0, stdout: "11e81234\n" });
+    const { checks } = JSON.parse(tspci(["check", "--json", "-s", "1.0", "--rule", "bar-size-mask", ...args]).stdout);
+    expect(checks).toMatchObject([{ address: "0000:00:01.0", result: "pass" }]);
+    const machine = await boot({ vmm: [QEMU, ...MACHINE, "-kernel", "{bzimage}"] });
+    onTestFinished(() => machine.close());
+    expect(await (await machine.device("1234:11e8")).config.read32(0)).toBe(0x11e81234);
   });
 
   test("takes a console that adds CRs, and passes arguments as they are", () => {
