@@ -50,7 +50,9 @@ class Stretch {
       const text = raw.replace(this.json.prefix, "");
       if (text.trimStart().startsWith("```")) this.json.isOpen = false;
       else this.json.lines.push(text);
-    } else if (!this.refusal) this.holdingBack(() => this.text.take(raw.slice(0, MAX_LINE), line));
+    }
+    const isJsonObject = this.isInJson && raw.includes('{"');
+    if (!isJsonObject && !this.refusal) this.holdingBack(() => this.text.take(raw.slice(0, MAX_LINE), line));
   }
 
   endJson(): void {
@@ -63,7 +65,9 @@ class Stretch {
     const functions = (!this.refusal && this.holdingBack(() => this.text.finish(ownAddress))) || [];
     if (this.refusal && !this.json) throw this.refusal;
     // Without line ends, so that a terminal's wrapping does no harm.
-    const json = this.json && parseJson(this.json.lines.join(""), name);
+    const parse = (): unknown => this.json && parseJson(this.json.lines.join(""), name);
+    // A bug report may quote a piece of a snapshot beside a dump.
+    const json = functions.length > 0 ? this.holdingBack(parse) : parse();
     return json || functions.length > 0 ? { name, functions, json, status } : undefined;
   }
 
@@ -100,8 +104,10 @@ export class LogReader {
       this.lastBoot = new Stretch(this.name, line);
       this.stretch = this.lastBoot;
     } else if (status) this.endBoot(Number(status));
-    else if (lastWords) this.stretch.lastWords = lastWords;
-    else this.stretch.take(text, line);
+    else {
+      this.stretch.lastWords = lastWords ?? this.stretch.lastWords;
+      this.stretch.take(text, line);
+    }
   }
 
   /** `ownAddress` is the one in the file's path. */

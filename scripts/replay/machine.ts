@@ -1,7 +1,8 @@
 // Runs the kernel's wasm module on a simulated PC.
 
 import { readFileSync } from "node:fs";
-import { instantiateSync } from "@assemblyscript/loader";
+import { type ASUtil, type Imports, instantiateSync } from "@assemblyscript/loader";
+import { Status, TspciError } from "../host/failure.ts";
 import { NAMES, WASM } from "../host/paths.ts";
 import type { SimulatedBus } from "./bus.ts";
 import { Cpu } from "./cpu.ts";
@@ -49,6 +50,16 @@ function numberOf(value: bigint): number {
   return HALVES[1] * 2 ** 32 + HALVES[0];
 }
 
+function instantiate(module: WebAssembly.Module, imports: Imports): KernelExports & ASUtil {
+  try {
+    return instantiateSync<KernelExports>(module, imports).exports;
+  } catch (error) {
+    if (!(error instanceof RangeError)) throw error;
+    const advice = "under `ulimit -v`, start Node 20.15 or later with --disable-wasm-trap-handler";
+    throw new TspciError(Status.Panic, `there is no room for the kernel's memory; ${advice}`);
+  }
+}
+
 function untilHalted(work: () => void): void {
   try {
     work();
@@ -75,7 +86,7 @@ export class SimulatedMachine {
     this.ports = new Ports(bus, mechanism);
     this.memory = new PhysicalMemory(NAME_TABLE + kernel.names.length, bus, this.ports);
     this.memory.ram.set(kernel.names, NAME_TABLE);
-    const { exports } = instantiateSync<KernelExports>(kernel.module, this.imports(kernel.names.length > 0));
+    const exports = instantiate(kernel.module, this.imports(kernel.names.length > 0));
     this.exports = exports;
     this.linearMemory = exports.memory as WebAssembly.Memory;
     exports.initialize();

@@ -95,6 +95,12 @@ test("listings of device memory after a function's, in the same form, are passed
   });
 });
 
+test("a piece of JSON above a dump does no harm", () => {
+  expect(read(`It prints {"schema":1,"functions":[ and so on.\n\n${headed("00:1f.2", DISK)}`)).toEqual({
+    "00:1f.2": disk,
+  });
+});
+
 describe("a kernel log", () => {
   const memory = Buffer.from("firmware says: something went wrong at this very place, so stop.");
   const log = [
