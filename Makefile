@@ -105,7 +105,7 @@ build/c/tspci.c: build/tspci.wasm
 	$(STEP) translate $@ $<
 
 build/c/tspci.o: build/c/tspci.c $(SHIM_HEADERS) | system-packages
-	$(STEP) compile $@ $< -O1
+	$(STEP) compile $@ $< -Os
 
 build/c/%.o: boot/%.c build/c/tspci.c $(SHIM_HEADERS) | system-packages
 	$(STEP) compile $@ $< -O2

@@ -1,11 +1,13 @@
 ; The tables that the CPU runs on. The kernel has its own, and goes back to the firmware's for each call to UEFI.
 
-global page_map, page_directory_pointers, kernel_descriptors
+global page_map, page_directory_pointers, page_directories, kernel_descriptors, use_fault_stack
 global save_firmware_context, enter_kernel_context, w2c_boot_callFirmware
 extern interrupt_table
 
 PRESENT_WRITABLE  equ 0x03
 LARGE_PAGE        equ 0x80
+PAGE_FAULT        equ 14
+TASK_STATE_SIZE   equ 104
 FIVE_LEVELS       equ 12                  ; The bit in CR4.
 
 struc context
@@ -47,6 +49,19 @@ enter_context:
     push qword [rax + context.code]
     push r11
     retfq
+
+; A page fault may mean that the stack is full, so it gets the one that ends at eax. Changes only rax.
+use_fault_stack:
+    mov [task_state + 36], eax            ; The first entry of the interrupt stack table.
+    mov eax, task_state
+    mov [task_descriptor + 2], ax
+    shr eax, 16
+    mov [task_descriptor + 4], al
+    mov [task_descriptor + 7], ah
+    mov ax, task_descriptor - descriptor_table
+    ltr ax
+    mov byte [interrupt_table + 16 * PAGE_FAULT + 4], 1
+    ret
 
 ; (function, five arguments), which UEFI takes in rcx, rdx, r8, r9 and above 32 spare bytes of stack.
 w2c_boot_callFirmware:
@@ -90,13 +105,16 @@ descriptor_table:
     dq 0
     dq 0x00af9b000000ffff                 ; 0x08: 64-bit code.
     dq 0x00cf93000000ffff                 ; 0x10: data.
+task_descriptor:
+    dq 0x89 << 40 | TASK_STATE_SIZE - 1, 0
 kernel:
     dq page_map, 0x08, 0x10
 kernel_descriptors:
-    dw 3 * 8 - 1
+    dw kernel - descriptor_table - 1
     dq descriptor_table
     dw 256 * 16 - 1
     dq interrupt_table
 
 section .bss
-firmware: resb context_size
+firmware:   resb context_size
+task_state: resb TASK_STATE_SIZE

@@ -3,6 +3,7 @@
 
 global start
 extern shim_start, fill_interrupt_table, save_firmware_context, enter_kernel_context, kernel_descriptors, page_map
+extern use_fault_stack
 
 MULTIBOOT1_MAGIC  equ 0x1badb002
 MULTIBOOT1_FLAGS  equ 1 << 1              ; Ask for the memory map.
@@ -122,6 +123,8 @@ long_mode:
     mov cr4, rax
     call fill_interrupt_table
     call enter_kernel_context
+    mov eax, boot_stack_top
+    call use_fault_stack
     call shim_start
 
 section .rodata
@@ -132,5 +135,5 @@ no_long_mode_text:
 
 section .bss align=16
 uefi_arguments: resq 2                    ; The image's handle, and the system table.
-                resb 128 * 1024           ; BOOT_STACK_SIZE in boot/runtime.c.
+                resb 128 * 1024
 boot_stack_top:

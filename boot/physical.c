@@ -2,11 +2,10 @@
 #include <string.h>
 #include "shim.h"
 
-#define PAGE_SIZE (1ull << 21)
+#define PAGE_SIZE LARGE_PAGE_SIZE
 #define WINDOWS 256
 #define WINDOW_GIGABYTE 4
-#define PRESENT_WRITABLE 0x03
-#define UNCACHED_LARGE_PAGE (PRESENT_WRITABLE | 0x18 | 0x80)
+#define UNCACHED_LARGE_PAGE (PRESENT_WRITABLE | 0x18 | LARGE_PAGE)
 
 static uint64_t directory[2 * WINDOWS] __attribute__((aligned(4096)));
 

@@ -9,8 +9,11 @@
 #define wasm_rt_memcpy __builtin_memcpy
 #define wasm_rt_is_initialized() true
 
+/* The kernel's module has guard pages (boot/memory.c). That of users' drivers compares and counts. */
+#if !WASM_RT_MEMCHECK_GUARD_PAGES
 #define WASM_RT_MEMCHECK_BOUNDS_CHECK 1
 #define WASM_RT_STACK_DEPTH_COUNT 1
+#endif
 #define WASM_RT_MAX_CALL_STACK_DEPTH 2000
 extern uint32_t wasm_rt_call_stack_depth;
 

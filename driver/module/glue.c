@@ -10,6 +10,7 @@
 
 void w2c_tspci_nameSourceFiles(struct w2c_tspci *);
 
+static struct w2c_tspci *const kernel = &kernel_module;
 static w2c_drivers module;
 static wasm_rt_funcref_t functions[TABLE_SIZE];
 static const uint16_t source_names[] = {

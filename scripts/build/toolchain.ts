@@ -6,6 +6,7 @@ import { createRequire } from "node:module";
 import { dirname, join } from "node:path";
 import { badInput } from "../host/failure.ts";
 import { ROOT } from "../host/paths.ts";
+import { useGuardPages } from "./guard-pages.ts";
 import { findRelocations, type Kernel, LINK_DISTANCE, RELOCATIONS, readKernel } from "./kernel-file.ts";
 import { joinDataSegments } from "./segments.ts";
 
@@ -33,10 +34,10 @@ function run(command: string, args: string[]): string {
   return result.stdout;
 }
 
-function runPackaged(name: string, tool: string, args: string[]): void {
+function runPackaged(name: string, tool: string, args: string[]): string {
   const folder = dirname(createRequire(import.meta.url).resolve(name));
   // These tools are wasm, and end before optimizing them could pay.
-  run(process.execPath, ["--liftoff-only", join(folder, "bin", tool), ...args]);
+  return run(process.execPath, ["--liftoff-only", join(folder, "bin", tool), ...args]);
 }
 
 /** On a host that is not x86-64, TSPCI_CROSS names the prefix of a cross toolchain, such as `x86_64-linux-gnu-`. */
@@ -52,7 +53,13 @@ export function toolVersions(): string {
 export function preinitialize(wasm: string, output: string): void {
   const features = WASM_FEATURES.map((feature) => `--enable-${feature}`);
   const start = ["--ctors=initialize", "--kept-exports=initialize"];
-  runPackaged("binaryen", "wasm-ctor-eval", [wasm, ...start, ...features, "-g", "-o", output]);
+  const log = runPackaged("binaryen", "wasm-ctor-eval", [wasm, ...start, ...features, "-g", "-o", output]);
+  if (log.includes("stopping")) {
+    throw new Error(`top-level code may call no import, and must fit in asconfig.json's initialMemory:\n${log}`);
+  }
+  // What top-level code has set is constant from now on.
+  const passes = ["--simplify-globals", "--remove-unused-module-elements"];
+  runPackaged("binaryen", "wasm-opt", [output, ...passes, ...features, "-g", "-o", output]);
   writeFileSync(output, joinDataSegments(readFileSync(output)));
 }
 
@@ -65,6 +72,7 @@ export function translateToC(wasm: string, folder: string, name: string = "tspci
     new RegExp(`wasm_rt_allocate_${what}\\(.*?, (\\d+),`).exec(code)?.[1];
   const sizes = `#define INITIAL_PAGES ${size("memory")}\n#define TABLE_SIZE ${size("funcref_table")}\n`;
   appendFileSync(join(folder, `${name}.h`), sizes);
+  if (name === "tspci") writeFileSync(join(folder, "tspci.c"), useGuardPages(code));
 }
 
 /** `folder` holds tspci.h. */
