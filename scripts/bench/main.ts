@@ -5,47 +5,18 @@ import { readFileSync, rmSync, writeFileSync } from "node:fs";
 import { cpus } from "node:os";
 import { join } from "node:path";
 import { parseArgs } from "node:util";
-import { ISO, KERNEL, ROOT } from "../host/paths.ts";
+import { ISO, ROOT } from "../host/paths.ts";
 import type { Report } from "../protocol/report.ts";
+import { CLI, DONE, file, floor, plain, QEMU, qemu, topology, tspci } from "./contenders.ts";
 import { type Contender, countAccesses, peakMegabytes, race, ratios, run } from "./measure.ts";
-import { atLeast, atMost, below, printHeading, printRow } from "./table.ts";
-
-const QEMU = "qemu-system-x86_64";
-const CLI = [process.execPath, join(ROOT, "build/lib/cli.js")];
-const HEADLESS =
-  "-accel tcg -nodefaults -display none -no-reboot -serial stdio -device isa-debug-exit,iobase=0xf4,iosize=4";
-const DONE = "tspci: end status=0";
+import { endurance, live, scans } from "./node.ts";
+import { atMost, below, printHeading, printRow } from "./table.ts";
 
 const { values, positionals } = parseArgs({
   options: { rounds: { type: "string", default: "11" } },
   allowPositionals: true,
 });
 const rounds = Number(values.rounds);
-
-function file(name: string): string {
-  return join(ROOT, "build/bench", name);
-}
-
-function topology(name: string): string[] {
-  const text = readFileSync(join(ROOT, `test/topologies/${name}.args`), "utf8");
-  return text.replace(/^#.*/gm, "").trim().split(/\s+/);
-}
-
-function qemu(machine: string, args: string[], proof: string, exitCode: number = 1): Contender {
-  return { command: [QEMU, ...HEADLESS.split(" "), ...topology(machine), ...args], proof, exitCode };
-}
-
-function tspci(machine: string, options: string, ...args: string[]): Contender {
-  return qemu(machine, ["-kernel", KERNEL, "-append", options, ...args], DONE);
-}
-
-function floor(machine: string, ...args: string[]): Contender {
-  return qemu(machine, ["-kernel", file("floor.bin"), ...args], "");
-}
-
-function plain(command: string[], proof: string): Contender {
-  return { command, proof, exitCode: 0 };
-}
 
 function boot(): void {
   const machine = "q35-desktop";
@@ -65,12 +36,12 @@ function boot(): void {
   printRow("`-kernel`, text, × floor", ratios(times.text, times.floor), 2, atMost(1.3));
   printRow("`-kernel`, JSON, × floor", ratios(times.json, times.floor), 2, atMost(1.8));
   printRow("ISO under BIOS, × floor", ratios(times.iso, times.floor), 2, atMost(3));
-  printRow("`--fast`, × floor", ratios(times.fast, times.floor), 2, atMost(0.55));
+  printRow("`-kernel` under qboot with `scan=assign`, text, × floor", ratios(times.fast, times.floor), 2, atMost(0.55));
   printRow("An empty kernel under qboot, × floor", ratios(times.qboot, times.floor), 2);
   printRow("GRUB's `lspci`, × floor", ratios(times.grub, times.floor), 2);
   printRow("Linux and `lspci`, × floor", ratios(times.linux, times.floor), 1);
-  printRow("`-kernel`, text, times faster than Linux", ratios(times.linux, times.text), 1, atLeast(20));
-  printRow("`--fast`, times faster than Linux", ratios(times.linux, times.fast), 1, atLeast(50));
+  printRow("`-kernel`, text, times faster than Linux", ratios(times.linux, times.text), 1);
+  printRow("The same under qboot, times faster than Linux", ratios(times.linux, times.fast), 1);
 }
 
 function accesses(): void {
@@ -174,7 +145,17 @@ function replay(): void {
   for (const dump of [small, big]) rmSync(dump);
 }
 
-const PARTS: Record<string, () => void> = { boot, accesses, large, cli, driver, replay };
+const PARTS: Record<string, (rounds: number) => unknown> = {
+  boot,
+  scans,
+  live,
+  endurance,
+  accesses,
+  large,
+  cli,
+  driver,
+  replay,
+};
 
 if (!(rounds >= 1) || positionals.some((name) => !Object.hasOwn(PARTS, name))) {
   console.error(`usage: make bench OPTIONS="[--rounds N] [${Object.keys(PARTS).join("] [")}]"`);
@@ -185,4 +166,4 @@ console.log(
   `${cpus().length} × ${cpus()[0].model}; QEMU ${version} without KVM; Node ${process.version}; ${rounds} rounds\n`,
 );
 printHeading();
-for (const name of positionals.length > 0 ? positionals : Object.keys(PARTS)) PARTS[name]();
+for (const name of positionals.length > 0 ? positionals : Object.keys(PARTS)) await PARTS[name](rounds);

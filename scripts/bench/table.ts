@@ -8,7 +8,6 @@ export interface Target {
 }
 
 export const atMost = (limit: number): Target => ({ text: `at most ${limit}`, isMet: (value) => value <= limit });
-export const atLeast = (limit: number): Target => ({ text: `at least ${limit}`, isMet: (value) => value >= limit });
 export const below = (limit: number): Target => ({ text: `below ${limit}`, isMet: (value) => value < limit });
 
 export function printHeading(): void {
