@@ -3,6 +3,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { describe, expect, test } from "vitest";
 import { ISO, KERNEL, ROOT } from "../../scripts/host/paths.ts";
 import { uefiArguments } from "../../scripts/qemu/arguments.ts";
+import { checkOptions } from "../../scripts/replay/replay.ts";
 import { run } from "../support/cli.ts";
 import { boot, bootToJson, startQemu } from "../support/qemu.ts";
 import { queryPci } from "../support/query-pci.ts";
@@ -11,6 +12,13 @@ import { topology, words } from "../support/topologies.ts";
 describe("the ISO", () => {
   test("is at most 8 MiB", () => {
     expect(statSync(ISO).size).toBeLessThanOrEqual(8 * 2 ** 20);
+  });
+
+  test("has menu entries for the shell and the check, and the kernel takes each entry's options", () => {
+    const entries = [...readFileSync(ISO, "latin1").matchAll(/^menuentry ".*" \{ scan ?(.*); \}$/gm)];
+    const options = entries.map(([, words]) => words);
+    expect(options).toEqual(expect.arrayContaining(["", "shell", "check"]));
+    for (const line of options) expect(() => checkOptions(line)).not.toThrow();
   });
 
   const disk = ["-drive", `file=${ISO},format=raw,if=none,id=image,snapshot=on`];
