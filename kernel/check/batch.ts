@@ -106,6 +106,8 @@ export class Batch {
       if (!trial.isOver && !awaitPresence(trial.func.address)) trial.abandon(DIED);
       if (trial.table !== null) trial.table!.restore();
     }
+    // First, since what it has noted of a bridge may be a rule's doing.
+    this.shared.bridgeChanges.undo();
     const subjects = this.shared.touched.values();
     if (subjects.length > 1) subjects.sort(byAddress);
     for (let i = 0; i < subjects.length; i++) {
@@ -113,7 +115,6 @@ export class Batch {
       this.announce(subjects[i].func);
       if (!subjects[i].restore()) this.mourn(subjects[i]);
     }
-    this.shared.bridgeChanges.undo();
   }
 
   /** A function that has died fails the trials that took part, unless it failed its own already. */

@@ -74,7 +74,7 @@ function markAddresses(trial: Trial, func: PciFunction): void {
     const field = place(func, bar.name, DWORD, bar.offset + (isHigh ? 4 : 0))[0];
     markAsFound(trial, field, isHigh ? bar.mask >> 32 : u64(u32(bar.mask)));
   }
-  const numbers = BUS_NUMBERS.among(trial.subject.fields);
+  const numbers = BUS_NUMBERS.of(trial.subject);
   for (let i = 0; i < numbers.length; i++) markAsFound(trial, numbers[i], numbers[i].mask);
 }
 
@@ -86,17 +86,16 @@ export function quieten(trial: Trial): void {
 
 /** Moves Command, the BARs, bus numbers, MSI and MSI-X away from their defaults. */
 export function markSettings(trial: Trial): void {
-  const fields = trial.subject.fields;
   quieten(trial);
-  const address = MESSAGE_ADDRESS.among(fields);
+  const address = MESSAGE_ADDRESS.of(trial.subject);
   if (address.length > 0) address[0].write(HARMLESS_ADDRESS);
-  const data = MESSAGE_DATA.among(fields);
+  const data = MESSAGE_DATA.of(trial.subject);
   if (data.length > 0) data[0].write(HARMLESS_DATA);
   for (let i = 0; i < MESSAGE_ENABLES.length; i++) {
-    const enables = MESSAGE_ENABLES[i].among(fields);
+    const enables = MESSAGE_ENABLES[i].of(trial.subject);
     for (let j = 0; j < enables.length; j++) markFlag(trial, enables[j]);
   }
-  const command = COMMAND_BITS.among(fields);
+  const command = COMMAND_BITS.of(trial.subject);
   const unsafe = unsafeCommandBits(trial);
   for (let i = 0; i < command.length; i++) if ((command[i].mask & unsafe) === 0) markFlag(trial, command[i]);
   markAddresses(trial, trial.func);

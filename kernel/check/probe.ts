@@ -55,31 +55,36 @@ class Probe {
     else if (access === FieldAccess.ReadOnly) this.fixed |= bits;
   }
 
-  /** One write moves every bit that it can, and a second one moves them back. */
+  /** One write turns over every bit that it can, and a second one turns them back. */
   run(holdMicroseconds: u32): void {
     if (this.tried === 0) return;
     const before = this.first.poll();
     this.before = before;
-    const readOnly = this.fixed | this.changing;
     const logged = before & this.clearable;
 
-    const up = this.writable | this.zero | (~before & (readOnly | this.clearable));
-    const high = this.write(up);
+    const away = (~before & this.tried) | this.zero;
+    const moved = this.write(away);
     // An event that happens just now sets a status bit too, but then the next write clears it.
-    const raised = high & this.clearable & ~before;
-    const forced = raised !== 0 ? raised & this.write(up) : 0;
+    const raised = moved & this.clearable & ~before;
+    const forced = raised !== 0 ? raised & this.write(away) : 0;
     if (holdMicroseconds > 0) delay(holdMicroseconds);
-    const down = before & (readOnly | this.zero | this.clearable);
-    const low = this.write(down);
-    if ((before & this.writable) !== 0) this.write(before & ~this.clearable);
+    // A write to a bridge makes a hypervisor rebuild its memory map, so none is made in vain.
+    const isUntouched = (this.writable | logged | ((moved ^ before) & this.tried)) === 0;
+    const back = before & this.tried;
+    const returned = isUntouched ? moved : this.write(back);
 
-    this.complain("cannot be set", this.writable & ~high, up, high);
-    this.complain("cannot be cleared", this.writable & low, down, low);
-    this.complain("must be read-only", (high ^ before) & (this.fixed | (this.changing & ~(low ^ before))), up, high);
-    this.complain("must read 0", this.zero & high, up, high);
-    this.complain("must not be set by a write", forced, up, high);
-    this.complain("must not clear on a written 0", logged & ~high, up, high);
-    this.complain("must clear on a written 1", logged & low, down, low);
+    const stuck = this.writable & ~(moved ^ before);
+    const latched = this.writable & (returned ^ before);
+    this.complain("cannot be set", stuck & ~before, away, moved);
+    this.complain("cannot be cleared", stuck & before, away, moved);
+    this.complain("cannot be set again", latched & before, back, returned);
+    this.complain("cannot be cleared again", latched & ~before, back, returned);
+    const followed = (moved ^ before) & (this.fixed | (this.changing & ~(returned ^ before)));
+    this.complain("must be read-only", followed, away, moved);
+    this.complain("must read 0", this.zero & moved, away, moved);
+    this.complain("must not be set by a write", forced, away, moved);
+    this.complain("must not clear on a written 0", logged & ~moved, away, moved);
+    this.complain("must clear on a written 1", logged & returned, back, returned);
   }
 
   /** The neighbours get what they hold, unless that would clear or start something. Returns what is read afterwards. */

@@ -13,7 +13,7 @@ import { routeInterrupt } from "../pci/interrupts/routing";
 import { Delivery, PciFunction, Route, RouteSource } from "../pci/model/function";
 import { Check } from "../pci/model/machine";
 import { CapabilityId } from "../pci/registers/capabilities/ids";
-import { BUS_MASTER, COMMAND, INTERRUPT_DISABLE, INTERRUPT_STATUS, STATUS } from "../pci/registers/header";
+import { COMMAND, INTERRUPT_DISABLE, INTERRUPT_STATUS, STATUS } from "../pci/registers/header";
 import { Trial } from "./trial";
 
 /** For what must come. It is used up only by a function that fails. */
@@ -190,20 +190,5 @@ export class Rig extends Device {
     if (bench.irqMode !== IrqMode.IoApic && bench.irqMode !== IrqMode.Msi)
       routeInterrupt(bench.machine, this.func, IrqMode.Pic);
     if (this.func.route === null) routeInterrupt(bench.machine, this.func, IrqMode.IoApic);
-  }
-}
-
-/** Turns Bus Master off in the function, or in a bridge above it. */
-export class NoMastering extends Hindrance {
-  constructor(private master: PciFunction) {
-    super();
-  }
-
-  impose(_rig: Rig): void {
-    COMMAND.modify(this.master.config, 0, BUS_MASTER, 0);
-  }
-
-  holds(_rig: Rig): bool {
-    return (COMMAND.poll(this.master.config) & BUS_MASTER) === 0;
   }
 }

@@ -4,6 +4,7 @@ import { PciFunction } from "../pci/model/function";
 import { Register } from "../pci/registers/register";
 import { PlacedField } from "../pci/registers/survey";
 import { Demand, probe } from "./probe";
+import { Subject } from "./subject";
 import { Trial } from "./trial";
 
 const DOT: i32 = 0x2e;
@@ -20,6 +21,11 @@ export class Names {
   }
 
   /** Those that a function lacks are left out. */
+  of(subject: Subject): PlacedField[] {
+    const dot = this.stem.indexOf(".");
+    return this.among(subject.fieldsUnder(dot < 0 ? this.stem : this.stem.substring(0, dot)));
+  }
+
   among(fields: PlacedField[]): PlacedField[] {
     const found: PlacedField[] = [];
     for (let i = 0; i < fields.length; i++) if (this.includes(fields[i].name)) found.push(fields[i]);
@@ -77,7 +83,7 @@ export function probeRows(trial: Trial, rows: Row[]): void {
     const condition = rows[i].condition;
     const bits = rows[i].bits;
     if (condition !== null && !condition(trial.func)) continue;
-    probe(trial, rows[i].names.among(trial.subject.fields), rows[i].demand, bits !== null ? bits(trial.func) : -1);
+    probe(trial, rows[i].names.of(trial.subject), rows[i].demand, bits !== null ? bits(trial.func) : -1);
   }
 }
 

@@ -4,8 +4,9 @@ import { deadlineAfter, hasPassed } from "../hw/clock";
 import { readConfig } from "../pci/config/access";
 import { Address } from "../pci/config/address";
 import { Configuration } from "../pci/control/configuration";
-import { fieldsOf } from "../pci/model/fields";
-import { PciFunction } from "../pci/model/function";
+import { surveyOf } from "../pci/model/fields";
+import { Capability, PciFunction } from "../pci/model/function";
+import { typeOf } from "../pci/registers/capabilities/catalog";
 import { CORRECTABLE_STATUS, ROOT_ERROR_STATUS, UNCORRECTABLE_STATUS } from "../pci/registers/capabilities/errors";
 import { hasLink, hasRootRegisters } from "../pci/registers/capabilities/express";
 import { DEVICE_STATUS } from "../pci/registers/capabilities/express-device";
@@ -45,16 +46,24 @@ export class Subject {
   /** The rule in which the function stopped answering. */
   lostIn: string | null = null;
   private logs: Log[] = [];
-  private surveyed: PlacedField[] | null = null;
+  /** By the offset of their capability, which is 0 for the header. */
+  private surveyed: Map<u32, PlacedField[]> = new Map();
 
   constructor(public func: PciFunction) {
     this.configuration = new Configuration(func);
     this.noteLogs(func);
   }
 
-  get fields(): PlacedField[] {
-    if (this.surveyed === null) this.surveyed = fieldsOf(this.func);
-    return this.surveyed!;
+  /** Those of the capability with this key, or else those of the header. */
+  fieldsUnder(key: string): PlacedField[] {
+    const capabilities = this.func.capabilities;
+    let owner: Capability | null = null;
+    for (let i = 0; i < capabilities.length && owner === null; i++) {
+      if (typeOf(capabilities[i].id, capabilities[i].extended).key === key) owner = capabilities[i];
+    }
+    const offset = owner !== null ? owner.offset : 0;
+    if (!this.surveyed.has(offset)) this.surveyed.set(offset, surveyOf(this.func, owner).fields);
+    return this.surveyed.get(offset);
   }
 
   /** Also clears the events that a rule has caused. False if the function does not answer. */

@@ -2,70 +2,26 @@
 
 import { findDriver } from "../../drivers/catalog";
 import { read32 } from "../../hw/physical";
-import { addressText } from "../../pci/config/address";
 import { ENTRY_SIZE, msiXTableOf } from "../../pci/interrupts/messages";
-import { HOST_BRIDGE, PciFunction } from "../../pci/model/function";
+import { PciFunction } from "../../pci/model/function";
 import { PortType } from "../../pci/registers/capabilities/express";
 import { CapabilityId } from "../../pci/registers/capabilities/ids";
 import { MSIX_PENDING, MSIX_PENDING_BAR, MSIX_PENDING_OFFSET } from "../../pci/registers/capabilities/msi";
 import { COMMAND, INTERRUPT_DISABLE } from "../../pci/registers/header";
 import { whyOutsideBar } from "../../pci/rules/regions";
 import { ENTRY_MASKED, Entry } from "../message-table";
-import { bestSignalOf, Hindrance, NO_DRIVER, NoMastering, PATIENCE_MS, Rig, requestsPin, Signal } from "../rig";
+import { bestSignalOf, Hindrance, NO_DRIVER, PATIENCE_MS, Rig, requestsPin, Signal } from "../rig";
 import { advised, declared } from "../rows";
 import { ActiveRule, Trial } from "../trial";
 import { hasPin } from "./header";
 import { hasMsiX, NO_TABLE } from "./messages";
 
-const UNHINDERED = new Hindrance();
+export const UNHINDERED = new Hindrance();
 /** For a second message, which would follow the first at once. */
-const ECHO_MS: u32 = 2;
+export const ECHO_MS: u32 = 2;
 
-function tryUnhindered(trial: Trial, func: PciFunction, signal: Signal): Rig {
+export function tryUnhindered(trial: Trial, func: PciFunction, signal: Signal): Rig {
   return new Rig(trial, func, signal).start(UNHINDERED).raise(PATIENCE_MS).finish();
-}
-
-function triesDma(trial: Trial, func: PciFunction, hindrance: Hindrance): bool {
-  const rig = new Rig(trial, func, bestSignalOf(func)).start(hindrance);
-  const hasMoved = rig.transfer() && hindrance.holds(rig);
-  rig.finish();
-  return hasMoved;
-}
-
-/** `master` is the function itself, or a bridge above it. */
-function checkMastering(trial: Trial, func: PciFunction, master: PciFunction): void {
-  const signal = bestSignalOf(func);
-  const control = tryUnhindered(trial, func, signal);
-  if (control.obstacle !== null) {
-    trial.skip(control.excuse);
-    return;
-  }
-  const off = new NoMastering(master);
-  const who = func === master ? "The function" : addressText(func.address);
-  const condition = `with ${func === master ? "" : "the bridge's "}command.busMaster written as 0, expected nothing`;
-  const hindered = new Rig(trial, func, signal)
-    .start(off)
-    .raise(2 * control.latencyMs + ECHO_MS)
-    .finish();
-  const sendsMessages = signal !== Signal.Pin && control.arrivals > 0;
-  if (sendsMessages && hindered.arrivals > 0) trial.fail(`${who} sent an interrupt message ${condition}`);
-  else if (triesDma(trial, func, off)) trial.fail(`${who} did DMA ${condition}`);
-  else if (sendsMessages || (control.hasPassedItsChecks && !hindered.hasPassedItsChecks)) return;
-  else if (!triesDma(trial, func, UNHINDERED)) trial.skip("Its driver makes it do no DMA, and send no message");
-}
-
-function checkBridgeMastering(trial: Trial): void {
-  const below = trial.dependants;
-  let reason = "No driver can make a function below it act; --driver adds one";
-  for (let i = 0; i < below.length; i++) {
-    const refusal = findDriver(below[i]) !== null ? trial.involve([below[i]]) : reason;
-    if (refusal === null) {
-      checkMastering(trial, below[i], trial.func);
-      return;
-    }
-    reason = refusal;
-  }
-  trial.skip(reason);
 }
 
 function checkDelivery(trial: Trial): void {
@@ -201,45 +157,33 @@ function isConventional(func: PciFunction): bool {
   return func.portType === PortType.NotExpress;
 }
 
-export const EVENT_RULES: ActiveRule[] = [
-  new ActiveRule(
-    "command-intx-disable",
-    "With a pin, Interrupt Disable is writable and silences the pin, while Status still shows the request. Conventional PCI lacked the bit before 2.3, so there its absence is advice",
-    "PCIe 7.5.1.1.3, 7.5.1.1.4",
-    "an OS cannot share the line safely, or hand the function to a guest",
-    hasPin,
-  )
-    .probing([
-      declared("command.interruptDisable").where((func: PciFunction): bool => !isConventional(func)),
-      advised("command.interruptDisable").where(isConventional),
-    ])
-    .doing([checkPinSilence]),
-  new ActiveRule(
-    "command-bus-master",
-    "With Bus Master off, the function does no DMA and sends no message",
-    "PCIe 7.5.1.1.3",
-    "the function may write to memory after its driver has let go",
-    (func: PciFunction): bool => func.bridge === null && func.kind !== HOST_BRIDGE,
-  ).doing([(trial: Trial): void => checkMastering(trial, trial.func, trial.func)]),
-  new ActiveRule(
-    "bridge-bus-master",
-    "With a bridge's Bus Master off, no DMA and no message from below passes up",
-    "PCIe 7.5.1.1.3",
-    "an OS cannot stop the DMA of what lies below",
-    (func: PciFunction): bool => func.bridge !== null,
-  ).doing([checkBridgeMastering]),
-  new ActiveRule(
-    "msi-delivery",
-    "An event writes the programmed data to the programmed address, by MSI or else by MSI-X. Advice: Status shows no request on the pin",
-    "PCIe 7.7.1.2, 7.7.1.5",
-    "a driver loses the interrupt, or gets one that it does not expect",
-    (func: PciFunction): bool => hasMsiX(func) || func.findCapability(CapabilityId.Msi) !== 0,
-  ).doing([checkDelivery]),
-  new ActiveRule(
-    "msix-pending",
-    "An event on a masked vector sets its PBA bit. Unmasking sends it once, and clears the bit",
-    "PCIe 6.1.4, 7.7.2.9",
-    "an interrupt is lost or repeated whenever an OS moves the vector",
-    hasMsiX,
-  ).doing([checkPending]),
-];
+export function eventRules(): ActiveRule[] {
+  return [
+    new ActiveRule(
+      "command-intx-disable",
+      "With a pin, Interrupt Disable is writable and silences the pin, while Status still shows the request. Conventional PCI lacked the bit before 2.3, so there its absence is advice",
+      "PCIe 7.5.1.1.3, 7.5.1.1.4",
+      "an OS cannot share the line safely, or hand the function to a guest",
+      hasPin,
+    )
+      .probing([
+        declared("command.interruptDisable").where((func: PciFunction): bool => !isConventional(func)),
+        advised("command.interruptDisable").where(isConventional),
+      ])
+      .doing([checkPinSilence]),
+    new ActiveRule(
+      "msi-delivery",
+      "An event writes the programmed data to the programmed address, by MSI or else by MSI-X. Advice: Status shows no request on the pin",
+      "PCIe 7.7.1.2, 7.7.1.5",
+      "a driver loses the interrupt, or gets one that it does not expect",
+      (func: PciFunction): bool => hasMsiX(func) || func.findCapability(CapabilityId.Msi) !== 0,
+    ).doing([checkDelivery]),
+    new ActiveRule(
+      "msix-pending",
+      "An event on a masked vector sets its PBA bit. Unmasking sends it once, and clears the bit",
+      "PCIe 6.1.4, 7.7.2.9",
+      "an interrupt is lost or repeated whenever an OS moves the vector",
+      hasMsiX,
+    ).doing([checkPending]),
+  ];
+}

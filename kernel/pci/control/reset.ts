@@ -75,6 +75,8 @@ export class Reset {
   private saved: Configuration[] = [];
   /** Of a bus reset. A port turns LTR off by itself when its link goes down. */
   private port: Configuration | null = null;
+  /** Their links read as down although a function below answers, so waiting for them would be in vain. */
+  private blindPorts: Set<PciFunction> = new Set();
   private phase: Phase = Phase.Saved;
   private quietUntil: u64 = 0;
   private deadline: u64 = 0;
@@ -88,6 +90,10 @@ export class Reset {
     const hit = hitByReset(machine, func, method);
     for (let i = 0; i < hit.length; i++) if (whyNotReady(hit[i]) === null) this.saved.push(new Configuration(hit[i]));
     if (method === ResetMethod.Bus) this.port = new Configuration(func.parent!);
+    for (let i = 0; i < this.saved.length && method === ResetMethod.Bus; i++) {
+      const above = this.saved[i].func.parent!;
+      if (!mayLinkBeUp(above)) this.blindPorts.add(above);
+    }
   }
 
   /** Does what is due, without waiting. True once the function answers again, or has failed to. */
@@ -159,8 +165,12 @@ export class Reset {
     this.enter(Phase.Training, 0, LINK_LIMIT_MS);
   }
 
+  private isLinkDown(port: PciFunction): bool {
+    return !this.blindPorts.has(port) && !mayLinkBeUp(port);
+  }
+
   private awaitLink(): void {
-    if (mayLinkBeUp(this.func.parent!) || hasPassed(this.deadline)) {
+    if (!this.isLinkDown(this.func.parent!) || hasPassed(this.deadline)) {
       this.enter(Phase.Recovering, RECOVERY_MICROSECONDS, READY_LIMIT_MS);
     }
   }
@@ -179,7 +189,7 @@ export class Reset {
     const isLate = hasPassed(this.deadline);
     const why = whyNotReady(func);
     if (why === null || !isLate || this.failure !== null) return why === null || isLate;
-    const link = func.parent !== null && !mayLinkBeUp(func.parent!) ? ", and its link is down" : "";
+    const link = func.parent !== null && this.isLinkDown(func.parent!) ? ", and its link is down" : "";
     this.failure = `${addressText(func.address)} ${why} ${READY_LIMIT_MS} ms after the reset${link}`;
     return true;
   }
@@ -192,7 +202,7 @@ export class Reset {
   private awaitBusBelow(func: PciFunction): void {
     const bridge = func.bridge;
     if (bridge === null || bridge.children.length === 0) return;
-    for (const deadline = deadlineAfter(LINK_LIMIT_MS); !mayLinkBeUp(func) && !hasPassed(deadline); ) {}
+    for (const deadline = deadlineAfter(LINK_LIMIT_MS); this.isLinkDown(func) && !hasPassed(deadline); ) {}
     delay(RECOVERY_MICROSECONDS);
     if (this.failure === null) this.deadline = deadlineAfter(READY_LIMIT_MS);
   }

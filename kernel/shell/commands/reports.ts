@@ -81,9 +81,7 @@ function check(request: Request): void {
   const options = takeOptions(request, ["rule", "except", "physical"]);
   if (options === null) return;
   options.check = true;
-  const run = runAlone(request, options);
-  if (run.report === null) request.refuse(run.refusal);
-  else run.writeToLog();
+  runAlone(request, options).writeToLog();
 }
 
 export const LIST = new Command("list", "[OPTIONS]", "report, as lspci would: -v, -vv, -t, -x, -s, -d, --json", list);

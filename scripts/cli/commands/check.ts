@@ -19,10 +19,9 @@ const FINDING = among(SCANNING, "scan", "access", "irq", "io", "mem32", "mem64",
 type Own = CheckFiles & { list?: boolean; acpi?: string };
 
 function checkRequest(request: Request & Own): void {
-  const { files, acpi, qemuArgs = [], junit, saveBaseline, format } = request;
-  const given = (flags: Flag[]): Flag | undefined =>
-    flags.find(({ name }) => Object.hasOwn(request, name) && request[name as "machine"] !== undefined);
-  if (files.length > 0 && (qemuArgs.length > 0 || given([...MACHINE, DRIVER])))
+  const { files, acpi, qemuArgs = [], drivers = [], junit, saveBaseline, format } = request;
+  const namesMachine = MACHINE.some(({ name }) => request[name as keyof Request] !== undefined);
+  if (files.length > 0 && (namesMachine || qemuArgs.length + drivers.length > 0))
     throw badInput("check takes a dump or a machine, not both");
   if (files.length === 0 && acpi !== undefined) throw badInput("--acpi needs a dump; a machine has its own tables");
   if ([junit === "-", saveBaseline === "-", format === "json"].filter(Boolean).length > 1)
