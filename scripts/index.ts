@@ -9,10 +9,10 @@ import { badInput } from "./host/failure.ts";
 import { checkOutputs } from "./host/output.ts";
 import type { Machine } from "./live/machine.ts";
 import { checked } from "./protocol/api-options.ts";
-import { type Result, resultOf } from "./protocol/log.ts";
+import { resultOf } from "./protocol/log.ts";
 import type { KernelOptions, MachineOptions, RuleOptions } from "./protocol/options.ts";
 import type { Registers } from "./protocol/registers.ts";
-import type { Report } from "./protocol/report.ts";
+import type { Report, Result } from "./protocol/report.ts";
 import { checkSnapshot } from "./protocol/shape.ts";
 import { scanInQemu } from "./qemu/scan.ts";
 import { listRegisters } from "./replay/fields.ts";
@@ -21,11 +21,10 @@ import { NO_DUMP, replayDump } from "./replay/replay.ts";
 export type { Change } from "./diff/compare.ts";
 export { TspciError } from "./host/failure.ts";
 export type { Config, Device } from "./live/device.ts";
-export type { AddedEvent, DmaFaultEvent, ErrorEvent, MachineEvent, RemovedEvent } from "./live/events.ts";
 export type { Interrupt } from "./live/interrupt.ts";
 export type { Machine } from "./live/machine.ts";
 export type { Region } from "./live/region.ts";
-export type { Result } from "./protocol/log.ts";
+export type * from "./protocol/events.ts";
 export type * from "./protocol/registers.ts";
 export type * from "./protocol/report.ts";
 
@@ -85,13 +84,13 @@ export async function replay(
 
 /** The conformance check. The status is 1 if a rule fails and the baseline does not hold that. */
 export async function check(options: CheckOptions = {}): Promise<Result & Required<Pick<Report, "checks">>> {
-  const { baseline, saveBaseline, junit } = checked(options);
+  const { baseline, saveBaseline, junit, svg } = checked(options);
   const [dump, acpi] = [options.dump, options.acpi].map((source) =>
     source === undefined ? source : pathOrBytes(source),
   );
   const inputs = [dump, acpi, baseline].filter((source) => typeof source === "string");
   checkOutputs(
-    [saveBaseline, junit].filter((path) => path !== undefined),
+    [saveBaseline, junit, svg].filter((path) => path !== undefined),
     inputs,
   );
   const { judged, status } = await runCheck({ ...options, dump, acpi, format: "json" }, inputs);

@@ -91,6 +91,12 @@ function cli(): void {
   printRow("`tspci scan`, ms more than Node and QEMU", overhead, 0, atMost(60));
 }
 
+function check(): void {
+  const command = [...CLI, "check", "--", ...topology("q35-desktop")];
+  const times = race({ floor: floor("q35-desktop"), check: { command, proof: " passed\n", exitCode: 1 } }, rounds);
+  printRow("`tspci check`, × floor", ratios(times.check, times.floor), 2, atMost(5));
+}
+
 function driver(): void {
   process.env.TSPCI_CACHE = file("cache");
   const source = readFileSync(join(ROOT, "examples/e1000.ts"), "utf8");
@@ -153,6 +159,7 @@ const PARTS: Record<string, (rounds: number) => unknown> = {
   accesses,
   large,
   cli,
+  check,
   driver,
   replay,
 };

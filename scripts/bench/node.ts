@@ -129,7 +129,7 @@ export async function endurance(): Promise<void> {
     printRow("The same, × that after the first tenth", [late / early], 2, atMost(1));
   };
   const happens = async (kind: string, command: string, parameters: object): Promise<void> => {
-    await qmp.execute(command, parameters);
+    await connection.within(command, qmp.execute(command, parameters));
     demand((await connection.call("watch")).startsWith(kind), command);
   };
   await grown("10,000 scans in 64 MiB", 10_000, () => connection.call("list --json"));

@@ -19,6 +19,8 @@ export interface CheckFiles {
   baseline?: string;
   saveBaseline?: string;
   junit?: string;
+  /** The topology, with the rules that each function fails. */
+  svg?: string;
 }
 
 export interface CheckRun extends KernelOptions, OutputOptions, MachineOptions, RuleOptions, CheckFiles {
@@ -63,11 +65,11 @@ function statusOf({ checks = [], selftest }: Report): number {
  * baseline the kernel prints nothing else. `inputs` are the files that must not be overwritten.
  */
 export async function runCheck(options: CheckRun, inputs: string[]): Promise<Outcome & { judged?: Report }> {
-  const { baseline: path, saveBaseline, junit } = options;
+  const { baseline: path, saveBaseline, junit, svg } = options;
   const baseline =
     path === undefined ? undefined : await readBaseline(path, new Set((await listRules()).map(({ id }) => id)));
   const format = baseline ? "json" : options.format;
-  const savesFile = saveBaseline !== undefined || junit !== undefined;
+  const savesFile = [saveBaseline, junit, svg].some((file) => file !== undefined);
   const outcome = await runKernel({ ...options, format, snapshot: savesFile && format !== "json" });
   if (format !== "json" && !savesFile) return outcome;
 
@@ -78,5 +80,6 @@ export async function runCheck(options: CheckRun, inputs: string[]): Promise<Out
   if (baseline) applyBaseline(judged, baseline, isPartial);
   if (saveBaseline !== undefined) saveFile(saveBaseline, baselineOf(judged), inputs);
   if (junit !== undefined) saveFile(junit, junitOf(judged), inputs);
+  if (svg !== undefined) saveFile(svg, await (await import("../picture/svg.ts")).drawSvg(judged), inputs);
   return { ...outcome, judged, status: statusOf(judged) };
 }

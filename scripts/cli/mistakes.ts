@@ -15,7 +15,8 @@ const ALSO_QEMUS = ["--machine", "-s", "-d", "-D", "-m", "-k"];
 /** `argument` stands before any `--`, and `next` follows it. */
 export function checkOwnArgument(argument: string, next: string | undefined, flags: Flag[]): void {
   const isMemorySize = argument === "-m" && MEMORY_SIZE.test(next ?? "") && !existsSync(next ?? "");
-  if (QEMU_FLAGS.test(argument) || isMemorySize) {
+  const isOurs = flags.some(({ name }) => argument === `--${name}`);
+  if ((QEMU_FLAGS.test(argument) && !isOurs) || isMemorySize) {
     throw badInput(`${argument} is one of QEMU's arguments, which go after --`);
   }
   if (flags.some(({ name }) => name.length > 3 && argument === `-${name}`)) {

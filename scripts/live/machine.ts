@@ -3,14 +3,15 @@
 /// <reference lib="esnext.disposable" preserve="true" />
 
 import { badInput } from "../host/failure.ts";
-import { type Result, resultOf } from "../protocol/log.ts";
+import type { MachineEvent } from "../protocol/events.ts";
+import { resultOf } from "../protocol/log.ts";
 import { commandLine } from "../protocol/options.ts";
-import type { Report } from "../protocol/report.ts";
+import type { Report, Result } from "../protocol/report.ts";
 import { shortAddress } from "../protocol/words.ts";
 import type { LaunchOptions } from "../qemu/launch.ts";
 import { Connection } from "./connection.ts";
 import { type Device, DeviceControl } from "./device.ts";
-import { EventQueue, type MachineEvent } from "./events.ts";
+import { EventQueue } from "./events.ts";
 import { Qmp } from "./qmp.ts";
 import { word } from "./words.ts";
 
@@ -29,6 +30,7 @@ export class Machine {
     this.#qmp = connection.machine.qmp && new Qmp(connection.machine.qmp);
   }
 
+  /** @internal */
   static async boot(options: LaunchOptions): Promise<Machine> {
     const machine = new Machine(await Connection.open(options, true), options);
     await machine.#connection.call("subscribe");

@@ -5,6 +5,9 @@ import { bitsOf, deadlineAfter, type Integer, unsigned, WIDTHS } from "./words.t
 /** Sends a command about one function. */
 export type Call = (command: string, operands: string) => Promise<string>;
 
+/** Node's `Buffer`, written so that a project without Node's types compiles too. */
+type Bytes = typeof globalThis extends { Buffer: { alloc(size: number): infer Own } } ? Own : Uint8Array;
+
 // What one command can carry.
 const READ_BYTES = 0x10000;
 const WRITE_BYTES = 1920;
@@ -66,7 +69,7 @@ export class Region {
   }
 
   /** By dwords where they are aligned, and else by bytes. Without a length, to the region's end. */
-  async readBytes(offset: Integer = 0, length?: number): Promise<Buffer> {
+  async readBytes(offset: Integer = 0, length?: number): Promise<Bytes> {
     const start = unsigned(offset, "the offset");
     const total = Number(unsigned(length ?? (start < this.size ? this.size - start : 0), "the length"));
     this.#place(start, total);

@@ -65,7 +65,7 @@ export function rootCaption(name: string, { roots }: Report): Caption {
   return { title: `Root bus ${name}`, details: windows.map(rangeText) };
 }
 
-export function remarksOf({ selftest, findings }: Report): Remark[] {
+export function remarksOf({ selftest, findings, checks = [] }: Report): Remark[] {
   const failures = selftest
     .filter(({ passed }) => !passed)
     .map(
@@ -77,6 +77,9 @@ export function remarksOf({ selftest, findings }: Report): Remark[] {
     );
   return [
     ...failures,
+    ...checks
+      .filter(({ result }) => result === "fail")
+      .map(({ address, rule }): Remark => ({ address, severity: "error", text: `FAIL ${rule}` })),
     ...findings.map(({ address, severity, code, message }) => ({ address, severity, text: `${code}: ${message}` })),
   ];
 }

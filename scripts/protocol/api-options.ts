@@ -10,7 +10,7 @@ const NAMES = [
   ...FLAG_OPTIONS,
   ...LISTS,
   ...(["machine", "qemu", "vmm", "iso", "uefi", "fast", "timeout", "signal", "exact", "acpi"] as const),
-  ...(["dump", "baseline", "saveBaseline", "junit"] as const),
+  ...(["dump", "baseline", "saveBaseline", "junit", "svg"] as const),
 ] as const;
 
 /** Does not compile for options whose names are missing above. */

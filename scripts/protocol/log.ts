@@ -2,7 +2,7 @@
 
 import { reasonOf, Status, TspciError } from "../host/failure.ts";
 import { withLastTrial, withoutProgress } from "./progress.ts";
-import type { Report } from "./report.ts";
+import type { Report, Result } from "./report.ts";
 
 const BEGIN = "tspci: begin\n";
 const END = "\ntspci: end status=";
@@ -15,11 +15,6 @@ export interface Outcome {
   report: Buffer;
   /** The JSON that the `snapshot` option adds. */
   snapshot?: Buffer;
-}
-
-export interface Result extends Report {
-  /** 1 after a failed check, or an error finding with `strict`; else 0. `JSON.stringify` leaves it out. */
-  readonly status: number;
 }
 
 export function resultOf(outcome: Outcome): Result {

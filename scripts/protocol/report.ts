@@ -178,3 +178,8 @@ export interface Report {
   noLongerFailing?: BaselineEntry[];
   stats: { configReads: number; configWrites: number };
 }
+
+export interface Result extends Report {
+  /** 1 after a failed check, or an error finding with `strict`; else 0. `JSON.stringify` leaves it out. */
+  readonly status: number;
+}

@@ -107,6 +107,14 @@ test.each([
   expect({ status, stdout, stderr }).toEqual({ status: 2, stdout: "", stderr: expect.stringContaining(words) });
 });
 
+test("the picture marks each failure that the baseline does not hold", () => {
+  const functions = dump(card("00:01.0", 5), card("00:02.0", 5, 0x11e81234), card("00:03.0", 1));
+  const marks = (...args: string[]) =>
+    tspci(["check", functions, "--svg", "-", ...args]).stdout.split(/>FAIL interrupt\S+valid</);
+  expect(marks()).toHaveLength(3);
+  expect(marks("--baseline", baseline(ENTRY))).toHaveLength(2);
+});
+
 test("if the machine dies, the rule and the function are named, and no file is written", () => {
   const log = "\ntspci: begin\ntspci: trying status-bits 00:00.0\ntspci: trying flr-resets 00:02.0 01:00.0";
   const junit = join(scratchFolder(), "junit.xml");
@@ -120,7 +128,7 @@ test("if the machine dies, the rule and the function are named, and no file is w
 test("the manual lists the rules as the kernel does", async () => {
   const rules = await listRules();
   const rows = rules.map(({ id, kind, statement, source }) => `| \`${id}\` | ${kind} | ${statement} | ${source} |\n`);
-  const path = join(ROOT, "docs/check.md");
+  const path = join(ROOT, "docs/rules.md");
   const [above] = readFileSync(path, "utf8").split("| Rule | Kind |");
   const page = `${above}| Rule | Kind | What must hold | Source |\n| --- | --- | --- | --- |\n${rows.join("")}`;
   await expect(page).toMatchFileSnapshot(path);

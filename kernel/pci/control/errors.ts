@@ -104,9 +104,11 @@ export function takesErrorMessages(func: PciFunction): bool {
 
 /** An error message marks the header of its source, and of each bridge that passes it on. */
 export function clearPath(source: PciFunction): void {
-  for (let func: PciFunction | null = source; func !== null; func = func!.parent) {
+  let func: PciFunction | null = source;
+  while (func !== null) {
     STATUS.modify(func.config, 0, SYSTEM_ERROR, SYSTEM_ERROR);
     if (func.headerType === HeaderType.Bridge) SECONDARY_STATUS.modify(func.config, 0, SYSTEM_ERROR, SYSTEM_ERROR);
+    func = func.parent;
   }
 }
 

@@ -10,6 +10,7 @@ const OWN: Flag[] = [
   { name: "junit", value: "FILE", file: "output", help: "also write the results as JUnit XML" },
   { name: "baseline", value: "FILE", file: "input", help: "let the failures in this file pass" },
   { name: "save-baseline", value: "FILE", file: "output", help: "also write the failures as a baseline" },
+  { name: "svg", value: "FILE", file: "output", help: "also draw the topology, with the rules that fail" },
 ];
 
 const among = (flags: Flag[], ...names: string[]): Flag[] => flags.filter(({ name }) => names.includes(name));
@@ -19,13 +20,13 @@ const FINDING = among(SCANNING, "scan", "access", "irq", "io", "mem32", "mem64",
 type Own = CheckFiles & { list?: boolean; acpi?: string };
 
 function checkRequest(request: Request & Own): void {
-  const { files, acpi, qemuArgs = [], drivers = [], junit, saveBaseline, format } = request;
+  const { files, acpi, qemuArgs = [], drivers = [], junit, saveBaseline, svg, format } = request;
   const namesMachine = MACHINE.some(({ name }) => request[name as keyof Request] !== undefined);
   if (files.length > 0 && (namesMachine || qemuArgs.length + drivers.length > 0))
     throw badInput("check takes a dump or a machine, not both");
   if (files.length === 0 && acpi !== undefined) throw badInput("--acpi needs a dump; a machine has its own tables");
-  if ([junit === "-", saveBaseline === "-", format === "json"].filter(Boolean).length > 1)
-    throw badInput("only one of --json, --junit - and --save-baseline - can have standard output");
+  if ([junit === "-", saveBaseline === "-", svg === "-", format === "json"].filter(Boolean).length > 1)
+    throw badInput("only one of --json, --junit -, --svg - and --save-baseline - can have standard output");
 }
 
 export const check: Command<Own> = {
@@ -49,7 +50,7 @@ export const check: Command<Own> = {
       const { summaryOf } = await import("../../check/summary.ts");
       text = isJson ? `${JSON.stringify(judged)}\n` : lines([...failuresOf(judged), ...summaryOf(judged)]);
     }
-    const isOutputTaken = request.junit === "-" || request.saveBaseline === "-";
+    const isOutputTaken = [request.junit, request.saveBaseline, request.svg].includes("-");
     if (isOutputTaken) process.stderr.write(text);
     else process.stdout.write(!isJson && wantsColour() ? colour(text) : text);
     return status;
