@@ -32,6 +32,10 @@ export function closeParcel(): u32 {
   return length;
 }
 
+export function parcelStart(): usize {
+  return start;
+}
+
 /** The physical address of its first byte. */
 export function parcelAddress(): u64 {
   return linearMemoryBase() + start;

@@ -3,7 +3,9 @@
 import type { SharedRam } from "../qemu/shared-ram.ts";
 
 const SIGNATURE = "mbox";
-const [ANSWERED, STATUS, ASKED, COMMAND_LENGTH] = [4, 8, 64, 68];
+const [ANSWER, COMMAND] = [16, 64];
+const [NUMBER, LENGTH, COMMAND_TEXT] = [4, 8, 12];
+const [ANSWER_STATUS, ANSWER_ADDRESS, ANSWER_TEXT, ANSWER_SIZE] = [12, 16, 24, 48];
 const LINE_CAPACITY = 4096;
 /** A register takes a few microseconds, and a turn of the event loop would take longer. */
 const SPIN_MS = 0.2;
@@ -13,12 +15,20 @@ export interface Answer {
   text: string;
 }
 
+function checksumOf(message: Buffer, size: number): number {
+  let sum = 0;
+  for (let at = NUMBER; at < size; at += 4) {
+    const product = Math.imul(sum ^ message.readInt32LE(at), 0x9e3779b1);
+    sum = (product << 15) | (product >>> 17);
+  }
+  return sum;
+}
+
 export class Mailbox {
   private readonly ram: SharedRam;
   private readonly address: number;
-  private readonly counter: Buffer = Buffer.alloc(4);
-  private readonly header: Buffer = Buffer.alloc(16);
-  private readonly command: Buffer = Buffer.alloc(4 + LINE_CAPACITY);
+  private readonly answer: Buffer = Buffer.alloc(ANSWER_SIZE);
+  private readonly command: Buffer = Buffer.alloc(COMMAND_TEXT + LINE_CAPACITY);
   private asked: number = 0;
 
   constructor(ram: SharedRam, address: number) {
@@ -28,16 +38,18 @@ export class Mailbox {
 
   /** False if the machine's RAM is not the file after all. */
   get works(): boolean {
-    return this.ram.read(this.address, this.counter).toString("latin1") === SIGNATURE;
+    return this.ram.read(this.address, Buffer.alloc(SIGNATURE.length)).toString("latin1") === SIGNATURE;
   }
 
   /** Returns the answer if it comes at once. */
   send(line: string): Answer | undefined {
-    this.command.writeUInt32LE(line.length);
-    this.ram.write(this.address + COMMAND_LENGTH, this.command, 4 + this.command.write(line, 4, "latin1"));
+    const command = this.command;
     this.asked = (this.asked + 1) >>> 0;
-    this.counter.writeUInt32LE(this.asked);
-    this.ram.write(this.address + ASKED, this.counter, 4);
+    command.writeUInt32LE(this.asked, NUMBER);
+    command.writeUInt32LE(line.length, LENGTH);
+    const size = (COMMAND_TEXT + command.write(line, COMMAND_TEXT, "latin1") + 3) & ~3;
+    command.writeInt32LE(checksumOf(command, size));
+    this.ram.write(this.address + COMMAND, command, size);
     for (const limit = performance.now() + SPIN_MS; performance.now() < limit; ) {
       const answer = this.poll();
       if (answer) return answer;
@@ -46,10 +58,13 @@ export class Mailbox {
   }
 
   poll(): Answer | undefined {
-    if (this.ram.read(this.address + ANSWERED, this.counter).readUInt32LE() !== this.asked) return undefined;
-    const header = this.ram.read(this.address + STATUS, this.header);
-    const length = header.readUInt32LE(4);
-    const text = length > 0 ? this.ram.read(header.readUIntLE(8, 6), Buffer.allocUnsafe(length)).toString() : "";
-    return { status: header.readUInt32LE(0), text };
+    const answer = this.ram.read(this.address + ANSWER, this.answer);
+    if (answer.readUInt32LE(NUMBER) !== this.asked || answer.readInt32LE() !== checksumOf(answer, ANSWER_SIZE)) return;
+    const length = answer.readUInt32LE(LENGTH);
+    const text =
+      ANSWER_TEXT + length <= ANSWER_SIZE
+        ? answer.toString("utf8", ANSWER_TEXT, ANSWER_TEXT + length)
+        : this.ram.read(answer.readUIntLE(ANSWER_ADDRESS, 6), Buffer.allocUnsafe(length)).toString();
+    return { status: answer.readUInt32LE(ANSWER_STATUS), text };
   }
 }
