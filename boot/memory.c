@@ -7,7 +7,6 @@
 #include "tspci.h"
 
 #define WASM_PAGE 65536
-#define SPARE_PAGES 16
 #define SMALL_PAGE 4096
 #define GIGABYTE (1ull << 30)
 /* Shows physical memory as far as linear memory reaches. Nothing is mapped in the 8 GiB that wasm can add to that. */
@@ -16,7 +15,7 @@
 #define STACK_GUARD 0x10000
 #define GS_BASE 0xc0000101
 
-static uint8_t first_memory[(INITIAL_PAGES + SPARE_PAGES) * WASM_PAGE] __attribute__((aligned(SMALL_PAGE)));
+extern uint8_t first_memory[]; /* The module's data, where the loader has put it. */
 static uint64_t window[4 * 512] __attribute__((aligned(SMALL_PAGE)));
 static uint64_t last_pages[512] __attribute__((aligned(SMALL_PAGE)));
 static uint64_t guard_pages[512] __attribute__((aligned(SMALL_PAGE)));
@@ -69,13 +68,10 @@ static void leave_first_memory(wasm_rt_memory_t *memory) {
 
 uint64_t wasm_rt_grow_memory(wasm_rt_memory_t *memory, uint64_t pages) {
   uint64_t size = memory->size + pages * WASM_PAGE;
-  bool is_in_heap = size > sizeof first_memory || memory->data != first_memory;
-  growth_failed = is_in_heap && size > heap_end - heap_start;
+  growth_failed = size > heap_end - heap_start;
   if (growth_failed) return UINT64_MAX;
-  if (is_in_heap) {
-    leave_first_memory(memory);
-    memset(memory->data + memory->size, 0, size - memory->size); /* UEFI leaves RAM dirty. */
-  }
+  leave_first_memory(memory);
+  memset(memory->data + memory->size, 0, size - memory->size); /* UEFI leaves RAM dirty. */
   memory->pages += pages;
   memory->size = size;
   map_memory(memory);

@@ -11,6 +11,7 @@ import { Result, Rule, Verdict } from "../pci/rules/rule";
 import { Survey } from "../pci/rules/survey";
 import { Batch } from "./batch";
 import { Bench } from "./bench";
+import { Branch, branchesOf } from "./branches";
 import { activeRules, staticRules } from "./catalog";
 import { CheckRequest, Outcome } from "./request";
 import { ActiveRule } from "./trial";
@@ -33,12 +34,12 @@ function depthOf(func: PciFunction): i32 {
   return depth;
 }
 
-/** Only a rule with several steps has waits to share, and only functions at one depth can share them. */
+/** Only functions at one depth can share a rule's waits. */
 function batchesFor(rule: ActiveRule, functions: PciFunction[], bench: Bench): Batch[] {
   const batches = new Map<i32, Batch>();
   for (let i = 0; i < functions.length; i++) {
     if (!functions[i].hasHeader || !rule.appliesTo(functions[i])) continue;
-    const key = rule.steps.length > 1 ? depthOf(functions[i]) : i;
+    const key = rule.hasWaits ? depthOf(functions[i]) : i;
     if (!batches.has(key)) batches.set(key, new Batch(bench, rule));
     batches.get(key).add(functions[i]);
   }
@@ -51,13 +52,28 @@ function byFunction(a: Outcome, b: Outcome): i32 {
 
 function tryRule(rule: ActiveRule, functions: PciFunction[], bench: Bench, outcomes: Outcome[]): void {
   const batches = batchesFor(rule, functions, bench);
-  const found: Outcome[] = [];
   for (let i = 0; i < batches.length; i++) {
     batches[i].run();
-    for (let j = 0; j < batches[i].trials.length; j++) found.push(batches[i].trials[j].outcome);
+    for (let j = 0; j < batches[i].trials.length; j++) outcomes.push(batches[i].trials[j].outcome);
   }
-  if (rule.steps.length > 1) found.sort(byFunction);
-  for (let i = 0; i < found.length; i++) outcomes.push(found[i]);
+}
+
+/** Returns each rule's outcomes. Those without waits go through one branch after the other. */
+function tryRules(rules: ActiveRule[], functions: PciFunction[], bench: Bench): Outcome[][] {
+  const found = rules.map<Outcome[]>((): Outcome[] => []);
+  const hasQuickOnes = rules.some((rule: ActiveRule): bool => !rule.hasWaits);
+  const branches = hasQuickOnes ? branchesOf(functions) : ([] as Branch[]);
+  for (let i = 1; i < branches.length; i++) branches[i].pause(bench);
+  for (let i = 0; i < branches.length; i++) {
+    branches[i].resume();
+    for (let j = 0; j < rules.length; j++) {
+      if (!rules[j].hasWaits) tryRule(rules[j], branches[i].functions, bench, found[j]);
+    }
+    if (i + 1 < branches.length) branches[i].pause(bench);
+  }
+  for (let i = 0; i < branches.length; i++) branches[i].resume();
+  for (let j = 0; j < rules.length; j++) if (rules[j].hasWaits) tryRule(rules[j], functions, bench, found[j]);
+  return found;
 }
 
 /** So that a rule that was asked for by name does not seem to have passed. */
@@ -86,10 +102,14 @@ export function runCheck(machine: Machine, selector: Selector, request: CheckReq
   }
   const bench = new Bench(machine, request, selector, irqMode);
   bench.open();
-  for (let i = 0; i < actives.length; i++) {
-    if (request.includes(actives[i])) tryRule(actives[i], functions, bench, outcomes);
-  }
+  const wanted: ActiveRule[] = [];
+  for (let i = 0; i < actives.length; i++) if (request.includes(actives[i])) wanted.push(actives[i]);
+  const found = tryRules(wanted, functions, bench);
   bench.close();
+  for (let i = 0; i < found.length; i++) {
+    found[i].sort(byFunction);
+    for (let j = 0; j < found[i].length; j++) outcomes.push(found[i][j]);
+  }
   request.observer.finish();
   reportDriverLog(machine);
   return outcomes;

@@ -38,6 +38,10 @@ export class ActiveRule extends Requirement {
     super(id, statement, source, appliesTo);
   }
 
+  get hasWaits(): bool {
+    return this.steps.length > 1;
+  }
+
   probing(rows: Row[]): ActiveRule {
     this.rows = rows;
     return this;

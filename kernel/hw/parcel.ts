@@ -1,7 +1,7 @@
 // Output that stays in memory, for a host that shares the machine's RAM. A byte through the UART costs an emulator
 // a system call.
 
-import { linearMemoryBase } from "./boot";
+import { physicalAddress } from "./boot";
 import { out } from "./output";
 import { writeUart } from "./uart";
 
@@ -36,9 +36,9 @@ export function parcelStart(): usize {
   return start;
 }
 
-/** The physical address of its first byte. */
+/** The physical address of its first byte, until more memory is needed. */
 export function parcelAddress(): u64 {
-  return linearMemoryBase() + start;
+  return physicalAddress(start);
 }
 
 /** Closes it, and tells on the serial port where it lies. */

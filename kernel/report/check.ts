@@ -18,20 +18,19 @@ const TOTALS: string[] = [" passed", " skipped", " with advice", " failed"];
 const MOST_MESSAGES: i32 = 3;
 const MOST_FUNCTIONS: i32 = 6;
 
-/** Writes a line for each active rule, to which each address is added before the rule touches it. */
+/** Names the rule or the address, whichever is new, before the one touches the other. If both are, a line begins. */
 export class Progress extends Observer {
   private rule: Requirement | null = null;
   private address: Address = NO_ADDRESS;
 
   notice(rule: Requirement, address: Address): void {
     if (rule === this.rule && address === this.address) return;
-    if (rule !== this.rule) out.freshLine().text("tspci: trying ").text(rule.id);
+    const hasMoved = address !== this.address;
+    if (rule !== this.rule) (hasMoved ? out.freshLine().text("tspci: trying ") : out.text(" ")).text(rule.id);
+    if (hasMoved) out.text(" ").text(address === NO_ADDRESS ? "all" : addressText(address));
+    out.flush();
     this.rule = rule;
     this.address = address;
-    out
-      .text(" ")
-      .text(address === NO_ADDRESS ? "all" : addressText(address))
-      .flush();
   }
 
   finish(): void {

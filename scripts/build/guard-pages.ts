@@ -1,6 +1,7 @@
 // Fits wasm2c's output to boot/memory.c, where the MMU checks the bounds of the kernel's memory and of its stack.
 
 const SETTINGS = `#define WASM_RT_MEMCHECK_GUARD_PAGES 1
+#define WASM_PAGE 65536
 #include "tspci.h"
 extern w2c_tspci kernel_module;
 #define LINEAR(type, address) (*(volatile __seg_gs type *)(uintptr_t)(address))
@@ -15,6 +16,12 @@ const EDITS: [RegExp, string][] = [
     /wasm_rt_memcpy\(MEM_ADDR_MEMOP\(mem, addr, sizeof\(t1\)\), &wrapped,[\s\\]*sizeof\(t1\)\)/,
     "LINEAR(t1, addr) = wrapped",
   ],
+  // The data becomes the memory itself. Each megabyte of the image costs a loader milliseconds, even one of zeros.
+  [
+    /static const u8 data_segment_data_w2c_tspci_d0\[\]/,
+    "u8 first_memory[INITIAL_PAGES * WASM_PAGE] __attribute__((aligned(4096)))",
+  ],
+  [/LOAD_DATA\(instance->w2c_memory, 0u, data_segment_data_w2c_tspci_d0, \d+\);/, ""],
   // There is one instance, so no function needs to keep its address in a register.
   [/^(\w.*\(w2c_tspci\*) instance(.*\{)$/gm, "$1 unused$2\n  w2c_tspci* const instance = &kernel_module;"],
 ];

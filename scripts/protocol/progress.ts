@@ -1,8 +1,8 @@
-// The lines of the kernel option `progress`: for each active rule of a check, the functions that it has touched.
+// The lines of the kernel option `progress`: rules and functions, each named when a check turns to it.
 
 import { TspciError } from "../host/failure.ts";
 
-const LINE = /^tspci: trying (\S+)( [^\r\n]*)/gm;
+const LINE = /^tspci: trying ([^\r\n]+)/gm;
 const START = "\ntspci: trying ";
 
 /** They come before the report. `frame` starts with a newline, and so does the result. */
@@ -18,11 +18,15 @@ export function withLastTrial(failure: TspciError, log: Buffer): TspciError {
   const last = [...text.matchAll(LINE)].at(-1);
   const rest = text.slice((last?.index ?? 0) + (last?.[0].length ?? 0)).trimStart();
   if (!last || (rest !== "" && !rest.startsWith("tspci: panic"))) return failure;
-  const addresses = last[2].trim().split(" ");
+  let [rule, addresses]: [string, string[]] = ["", []];
+  for (const word of last[1].trim().split(" ")) {
+    if (word === "all" || word.includes(":")) addresses.push(word);
+    else [rule, addresses] = [word, addresses.slice(-1)];
+  }
   const culprit =
     addresses.at(-1) === "all"
       ? `one of ${[...new Set(addresses)].filter((word) => word !== "all").join(", ")}`
       : addresses.at(-1);
-  const blame = `the rule ${last[1]} was trying ${culprit} (--except ${last[1]} leaves it out) when this happened: `;
+  const blame = `the rule ${rule} was trying ${culprit} (--except ${rule} leaves it out) when this happened: `;
   return new TspciError(failure.status, blame + failure.summary, failure.message.slice(failure.summary.length));
 }

@@ -15,6 +15,9 @@ const EXIT_DEVICE = ["-device", "isa-debug-exit,iobase=0xf4,iosize=4"];
 const SERIAL = ["-chardev", `socket,id=tspci-serial,fd=${SERIAL_FD}`, "-serial", "chardev:tspci-serial"];
 const QMP = ["-chardev", `socket,id=tspci-qmp,fd=${QMP_FD}`, "-mon", "chardev=tspci-qmp,mode=control"];
 
+/** Page faults in its heap are much of QEMU's start. This lets glibc grow that heap in large steps and large pages. */
+export const HEAP_TUNING = "glibc.malloc.hugetlb=1:glibc.malloc.top_pad=16777216";
+
 const OVMF_FILES = [
   "/usr/share/OVMF/OVMF_CODE_4M.fd",
   "/usr/share/OVMF/OVMF_CODE.fd",
@@ -108,6 +111,8 @@ export function qemuInvocation(options: MachineOptions, payload: Payload, extras
       ...(ram?.qemuArguments ?? []),
       ...others,
     ],
+    // Here too the later setting counts, which is the user's.
+    env: { ...process.env, GLIBC_TUNABLES: [HEAP_TUNING, process.env.GLIBC_TUNABLES].filter(Boolean).join(":") },
     stdio: [
       wantsInput ? "inherit" : "ignore",
       "pipe",

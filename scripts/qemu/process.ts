@@ -59,6 +59,7 @@ export type DeadEnd = [sign: RegExp, cause: string];
 export interface Invocation {
   program: string;
   args: string[];
+  env?: NodeJS.ProcessEnv;
   /** Without a pipe at SERIAL_FD, the serial port is on standard input and output. */
   stdio: StdioOptions;
   /** The program inherits it. Whoever asked for it closes it. */
@@ -71,8 +72,12 @@ export interface Invocation {
 }
 
 /** The program leads a process group, so that what a wrapper script starts ends with it. */
-export function spawnGuarded({ program, args, stdio }: Invocation, scratch: Scratch, seconds: number): ChildProcess {
-  const child = spawn(program, args, { stdio, detached: true });
+export function spawnGuarded(
+  { program, args, env, stdio }: Invocation,
+  scratch: Scratch,
+  seconds: number,
+): ChildProcess {
+  const child = spawn(program, args, { env, stdio, detached: true });
   if (child.pid === undefined) return child;
   const watched = [String(child.pid), String(Math.ceil(seconds)), scratch.folder ?? ""];
   const guard = spawn("/bin/sh", ["-c", GUARD, "tspci-guard", ...watched], {

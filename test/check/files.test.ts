@@ -115,13 +115,18 @@ test("the picture marks each failure that the baseline does not hold", () => {
   expect(marks("--baseline", baseline(ENTRY))).toHaveLength(2);
 });
 
-test("if the machine dies, the rule and the function are named, and no file is written", () => {
-  const log = "\ntspci: begin\ntspci: trying status-bits 00:00.0\ntspci: trying flr-resets 00:02.0 01:00.0";
+test.each([
+  ["flr-resets 00:02.0 01:00.0", "01:00.0"],
+  ["rom-bar 00:02.0 01:00.0 flr-resets", "01:00.0"],
+  ["rom-bar 00:02.0 01:00.0 flr-resets 02:00.0 all", "one of 01:00.0, 02:00.0"],
+])("if the machine dies after %s, the rule and the function are named, and no file is written", (words, culprit) => {
+  const log = `\ntspci: begin\ntspci: trying status-bits 00:00.0\ntspci: trying ${words}`;
   const junit = join(scratchFolder(), "junit.xml");
   const program = `printf '${log}'; echo 'Assertion failed' >&2; ulimit -c 0; kill -ABRT $$`;
   const { status, stderr } = tspci(["check", "--junit", junit, "--vmm", "sh", "--", "-c", program, "{pvh}"]);
   expect(status).toBe(3);
-  expect(stderr).toMatch(/the rule flr-resets was trying 01:00.0 \(--except flr-resets leaves it out\).*SIGABRT/);
+  expect(stderr).toContain(`the rule flr-resets was trying ${culprit} (--except flr-resets leaves it out)`);
+  expect(stderr).toContain("SIGABRT");
   expect(existsSync(junit)).toBe(false);
 });
 
