@@ -40,9 +40,10 @@ export function main(): void {
     endLog(Status.Done);
     return;
   }
-  if (options.sharedRam) openParcel();
+  const isParcel = options.sharedRam && run.report !== null;
+  if (isParcel) openParcel();
   run.writeToLog();
-  if (options.sharedRam) announceParcel();
+  if (isParcel) announceParcel();
   endLog(run.status);
   pageOnScreen(notices.above(run), run.machine);
 }

@@ -10,7 +10,8 @@ import { didYouMean, Litter, Request } from "./request";
 import { CAPABILITY_NAMES, EXTENDED_NAMES, HEADER_REGISTERS } from "./setpci-names";
 
 const EQUALS: u32 = 0x3d;
-const LAST_OFFSET: u64 = 0xfff;
+/** Far past config space, so that an offset there is told where that ends. */
+const LAST_OFFSET: u64 = 0xfffffff;
 
 /** The bytes that `.b`, `.w`, `.l` or `.q` stand for, or 0. */
 export function takeWidth(line: Line): u32 {

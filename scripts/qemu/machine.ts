@@ -121,7 +121,8 @@ export class RunningMachine {
   private causeOfExit(code: number | null, killedBy: string | null): string {
     const { name, whenSilent } = this.invocation;
     const exit = `${name} ended (${killedBy ?? `exit code ${code}`})`;
-    if (this.witness.hasKernelBegun) return `${exit} before the kernel did`;
+    const reset = code === 0 ? ", as when a machine is reset or powered off" : "";
+    if (this.witness.hasKernelBegun) return `${exit} before the kernel did${reset}`;
     if (code !== 0) return `${exit} before the kernel started`;
     return `${exit} before the kernel started, as when a machine resets or has nothing to boot; ${whenSilent}`;
   }

@@ -174,7 +174,9 @@ test("an idle machine halts, and a call to a stopped one ends at its deadline", 
 });
 
 test("a panic, and a bad option, reject with the kernel's words", async () => {
-  await expect(boot({ irq: "smoke" as never, fast: true })).rejects.toMatchObject({ status: 2, message: /irq=smoke/ });
+  const refusal = (words: string) => ({ status: 2, message: expect.stringContaining(words) });
+  await expect(boot({ irq: "smoke" as never, fast: true })).rejects.toMatchObject(refusal("irq=smoke"));
+  await expect(boot({ iommu: true, fast: true })).rejects.toMatchObject(refusal("-device intel-iommu"));
   const machine = await booted("-device edu,addr=3 -cpu max,+mce,+mca", { fast: true });
   const waiting = machine.nextEvent(PATIENCE).catch((error) => error);
   await monitor(machine, "mce 0 1 0xb200000000000000 0 0 0");

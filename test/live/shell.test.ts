@@ -77,6 +77,8 @@ test.each(["command.busMaster=1", "04.l=4:4", "pm.control.pmeEnabled=1", "CAP_PM
 
 test.each([
   ["gte 6.0 00.l", /gte is no command; did you mean get\?/],
+  ["lsit", /did you mean list\?/],
+  ["get 6.0 1000.l", /ends at 0x1000/],
   ["get 6.0 command.busMastr", /did you mean command\.busMaster\?/],
   ["get 6.0 busMaster", /did you mean command\.busMaster\?/],
   ["get 6.0 COMAND", /did you mean COMMAND\?/],
