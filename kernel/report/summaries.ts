@@ -1,7 +1,7 @@
 // What -v says of a capability after its name: at least what `lspci -v` does.
 
 import { out } from "../hw/output";
-import { portTypeOf, readExpress } from "../pci/model/express";
+import { readExpress } from "../pci/model/express";
 import { showCapability } from "../pci/model/fields";
 import { Capability, PciFunction } from "../pci/model/function";
 import {
@@ -83,7 +83,7 @@ class Values extends FieldSink {
 /** Reads two registers, where decoding the capability would read a dozen. */
 export function writeExpressSummary(func: PciFunction): void {
   const capabilities = readExpress(func, EXPRESS_CAPABILITIES);
-  const type = portTypeOf(func);
+  const type = func.portType;
   out.text(": ").text(PORT_TYPE.choiceName(capabilities));
   const link = hasLink(type) ? readExpress(func, LINK_STATUS) : 0;
   if (LINK_WIDTH.isSet(link)) out.text(", link ").text(linkText(link));

@@ -3,7 +3,6 @@
 import { beginLog, endLog, Status } from "../hw/log";
 import { copyToPhysical, read32 } from "../hw/physical";
 import { ConfigSpace } from "../pci/config/space";
-import { portTypeOf } from "../pci/model/express";
 import { PciFunction } from "../pci/model/function";
 import { typeOf } from "../pci/registers/capabilities/catalog";
 import { HEADER_SIZE } from "../pci/registers/header";
@@ -27,7 +26,7 @@ export function describeWrites(address: u64, length: u32): void {
   if (length > HEADER_SIZE) readCapabilities(func);
   // The walk cuts a conventional function off at 256 bytes.
   config.length = length;
-  const masks = new WriteMasks(config, portTypeOf(func));
+  const masks = new WriteMasks(config, func.portType);
   showHeader(masks, func.headerType);
   for (let i = 0; i < func.capabilities.length; i++) {
     masks.base = func.capabilities[i].offset;

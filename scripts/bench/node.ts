@@ -9,6 +9,7 @@ import { KERNEL } from "../host/paths.ts";
 import { boot, type Machine, scan } from "../index.ts";
 import { Connection } from "../live/connection.ts";
 import { Qmp } from "../live/qmp.ts";
+import { HEAP_TUNING } from "../qemu/arguments.ts";
 import { floor, HEADLESS, QEMU, topology } from "./contenders.ts";
 import { ratios, run } from "./measure.ts";
 import { atMost, printRow } from "./table.ts";
@@ -72,10 +73,13 @@ export async function scans(rounds: number): Promise<void> {
   const qemuArgs = topology(MACHINE);
   const calls = {
     floor: () => run(floor(MACHINE)),
+    tuned: () =>
+      run({ ...floor(MACHINE), command: ["env", `GLIBC_TUNABLES=${HEAP_TUNING}`, ...floor(MACHINE).command] }),
     scan: () => findsEdu(scan({ qemuArgs })),
     fast: () => findsEdu(scan({ qemuArgs, fast: true })),
   };
   const times = await raceCalls(calls, rounds);
+  printRow("The empty kernel with tspci's setting for QEMU's heap, × floor", ratios(times.tuned, times.floor), 2);
   printRow("`scan()` in Node, × floor", ratios(times.scan, times.floor), 2, atMost(1.35));
   printRow("`scan({ fast: true })`, × floor", ratios(times.fast, times.floor), 2, atMost(0.6));
 }

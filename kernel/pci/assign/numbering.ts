@@ -2,7 +2,7 @@
 
 import { reachOf } from "../config/access";
 import { addressOf, busOf, segmentOf } from "../config/address";
-import { forwardsAri, portTypeOf, readExpress2 } from "../model/express";
+import { forwardsAri, readExpress2 } from "../model/express";
 import { Severity } from "../model/findings";
 import { PciFunction } from "../model/function";
 import { Machine, RootBus } from "../model/machine";
@@ -34,7 +34,7 @@ function setAriForwarding(port: PciFunction, on: bool): void {
 
 /** ARI forwarding is for ARI devices alone: any other would then answer under every device number. */
 function probeBelow(prober: Prober, port: PciFunction | null, segment: u32, bus: u32): PciFunction[] {
-  const isLink = port !== null && facesDownstream(portTypeOf(port));
+  const isLink = port !== null && facesDownstream(port.portType);
   if (isLink && forwardsAri(port!)) setAriForwarding(port!, false);
   const found = prober.probeBus(segment, bus, port);
   if (!isLink || found.length === 0 || found[0].findExtendedCapability(ExtendedId.Ari) === 0) return found;

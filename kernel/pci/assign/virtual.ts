@@ -2,7 +2,7 @@
 
 import { delay } from "../../hw/clock";
 import { Address, busOf, deviceOf, segmentOf } from "../config/address";
-import { forwardsAri, portTypeOf } from "../model/express";
+import { forwardsAri } from "../model/express";
 import { Severity } from "../model/findings";
 import { PciFunction } from "../model/function";
 import { Machine } from "../model/machine";
@@ -35,7 +35,7 @@ function isReachable(func: PciFunction, address: Address, siblings: PciFunction[
   for (let i = 0; i < siblings.length; i++) if (siblings[i].address === address) return false;
   const port = func.parent;
   if (port === null || busOf(address) !== busOf(func.address) || deviceOf(address) === 0) return true;
-  return !facesDownstream(portTypeOf(port)) || forwardsAri(port);
+  return !facesDownstream(port.portType) || forwardsAri(port);
 }
 
 /** Switches the virtual functions off, and chooses their number. Returns the highest bus that they will take. */

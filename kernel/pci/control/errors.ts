@@ -1,7 +1,6 @@
 // Turns error reporting on, and takes the errors that PCI Express functions log.
 
 import { Address, addressOf, segmentOf } from "../config/address";
-import { portTypeOf } from "../model/express";
 import { PciFunction } from "../model/function";
 import {
   CORRECTABLE,
@@ -99,7 +98,7 @@ class Latch {
 }
 
 export function takesErrorMessages(func: PciFunction): bool {
-  return portTypeOf(func) === PortType.RootPort && func.findExtendedCapability(ExtendedId.ErrorReporting) !== 0;
+  return func.portType === PortType.RootPort && func.findExtendedCapability(ExtendedId.ErrorReporting) !== 0;
 }
 
 /** An error message marks the header of its source, and of each bridge that passes it on. */

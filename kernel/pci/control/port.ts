@@ -2,7 +2,7 @@
 
 import { deadlineAfter, hasPassed } from "../../hw/clock";
 import { ConfigSpace } from "../config/space";
-import { portTypeOf, readExpress } from "../model/express";
+import { readExpress } from "../model/express";
 import { PciFunction } from "../model/function";
 import { EXPRESS_CAPABILITIES, facesDownstream, HAS_SLOT } from "../registers/capabilities/express";
 import { LINK_ACTIVE, LINK_CAPABILITIES, LINK_STATUS } from "../registers/capabilities/express-link";
@@ -27,7 +27,7 @@ const COMMAND_LIMIT_MS: u32 = 1000;
 
 /** False only where the port can tell. */
 export function mayLinkBeUp(port: PciFunction): bool {
-  if (!facesDownstream(portTypeOf(port)) || !REPORTS_ACTIVE.isSet(readExpress(port, LINK_CAPABILITIES))) return true;
+  if (!facesDownstream(port.portType) || !REPORTS_ACTIVE.isSet(readExpress(port, LINK_CAPABILITIES))) return true;
   return LINK_ACTIVE.isSet(LINK_STATUS.poll(port.config, port.findCapability(CapabilityId.Express)));
 }
 
@@ -57,7 +57,7 @@ export class SavedSlot {
 
   /** For a function without a slot, the methods do nothing. */
   constructor(private port: PciFunction) {
-    if (facesDownstream(portTypeOf(port)) && HAS_SLOT.isSet(readExpress(port, EXPRESS_CAPABILITIES))) {
+    if (facesDownstream(port.portType) && HAS_SLOT.isSet(readExpress(port, EXPRESS_CAPABILITIES))) {
       this.base = port.findCapability(CapabilityId.Express);
       this.control = u32(SLOT_CONTROL.poll(port.config, this.base));
       this.earlierEvents = u32(SLOT_STATUS.poll(port.config, this.base));

@@ -1,7 +1,7 @@
 // The ways to reset a function: whether it has each, and what else each one hits.
 
 import { addressText } from "../config/address";
-import { portTypeOf, readExpress } from "../model/express";
+import { readExpress } from "../model/express";
 import { PciFunction } from "../model/function";
 import { Machine } from "../model/machine";
 import { AF_CAPABILITIES, AF_FLR_CAPABLE } from "../registers/capabilities/advanced-features";
@@ -19,7 +19,7 @@ export const RESET_METHODS: string[] = ["flr", "pm", "bus"];
 
 /** A port has no FLR whatever it claims, and in a bridge to PCI the bit that would start one has another meaning. */
 export function hasExpressFlr(func: PciFunction): bool {
-  return isEndpoint(portTypeOf(func)) && FLR_CAPABLE.isSet(readExpress(func, DEVICE_CAPABILITIES));
+  return isEndpoint(func.portType) && FLR_CAPABLE.isSet(readExpress(func, DEVICE_CAPABILITIES));
 }
 
 /** The offset of an Advanced Features capability that offers FLR, or 0. */

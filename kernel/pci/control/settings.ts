@@ -1,6 +1,5 @@
 // Settings that are noted now, and written back later.
 
-import { portTypeOf } from "../model/express";
 import { PciFunction } from "../model/function";
 import { RW } from "../registers/attributes";
 import { typeOf } from "../registers/capabilities/catalog";
@@ -28,7 +27,7 @@ export class Settings extends View {
     private func: PciFunction,
     private except: Register[] = [],
   ) {
-    super(func.config, 0, new FieldSink(), portTypeOf(func));
+    super(func.config, 0, new FieldSink(), func.portType);
   }
 
   get haveChanged(): bool {

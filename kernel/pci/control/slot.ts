@@ -5,7 +5,7 @@ import { deadlineAfter, delay, hasPassed } from "../../hw/clock";
 import { isUnderHypervisor } from "../../hw/cpu";
 import { readConfig } from "../config/access";
 import { addressOf, segmentOf } from "../config/address";
-import { portTypeOf, readExpress } from "../model/express";
+import { readExpress } from "../model/express";
 import { PciFunction } from "../model/function";
 import { EXPRESS_CAPABILITIES, facesDownstream, HAS_SLOT } from "../registers/capabilities/express";
 import {
@@ -59,7 +59,7 @@ export enum SlotNeed {
 }
 
 export function isHotPlugPort(func: PciFunction): bool {
-  const hasSlot = facesDownstream(portTypeOf(func)) && HAS_SLOT.isSet(readExpress(func, EXPRESS_CAPABILITIES));
+  const hasSlot = facesDownstream(func.portType) && HAS_SLOT.isSet(readExpress(func, EXPRESS_CAPABILITIES));
   return hasSlot && func.bridge !== null && HOT_PLUG_CAPABLE.isSet(readExpress(func, SLOT_CAPABILITIES));
 }
 

@@ -17,10 +17,6 @@ export function readExpress2(func: PciFunction, register: Register): u64 {
   return EXPRESS_VERSION.raw(readExpress(func, EXPRESS_CAPABILITIES)) >= 2 ? readExpress(func, register) : 0;
 }
 
-export function portTypeOf(func: PciFunction): PortType {
-  return func.portType;
-}
-
 export function claimedPortType(func: PciFunction): PortType {
   if (func.findCapability(CapabilityId.Express) === 0) return PortType.NotExpress;
   return PORT_TYPE.raw(readExpress(func, EXPRESS_CAPABILITIES));

@@ -6,11 +6,10 @@ import { PortType } from "../registers/capabilities/express";
 import { showHeader } from "../registers/header-layout";
 import { FullSurvey, PlacedField, Survey } from "../registers/survey";
 import { FieldSink, View } from "../registers/view";
-import { portTypeOf } from "./express";
 import { Capability, PciFunction } from "./function";
 
 export function showCapability(func: PciFunction, capability: Capability, sink: FieldSink): void {
-  typeOf(capability.id, capability.extended).describe(new View(func.config, capability.offset, sink, portTypeOf(func)));
+  typeOf(capability.id, capability.extended).describe(new View(func.config, capability.offset, sink, func.portType));
 }
 
 /** As in setpci, the second capability of a kind is `vendor@1`. */
@@ -26,11 +25,11 @@ function keyOf(func: PciFunction, capability: Capability): string {
 /** The fields of one capability or, for null, of the header. */
 export function surveyOf(func: PciFunction, capability: Capability | null): Survey {
   if (capability === null) {
-    const header = new Survey(func.config, 0, portTypeOf(func), "");
+    const header = new Survey(func.config, 0, func.portType, "");
     showHeader(header, func.headerType);
     return header;
   }
-  const survey = new Survey(func.config, capability.offset, portTypeOf(func), keyOf(func, capability));
+  const survey = new Survey(func.config, capability.offset, func.portType, keyOf(func, capability));
   typeOf(capability.id, capability.extended).describe(survey);
   return survey;
 }

@@ -1,7 +1,7 @@
 // Rules on links and logged errors.
 
 import { addressText, functionOf } from "../config/address";
-import { portTypeOf, readExpress } from "../model/express";
+import { readExpress } from "../model/express";
 import { Severity } from "../model/findings";
 import { HOST_BRIDGE, PciFunction } from "../model/function";
 import { CORRECTABLE, CORRECTABLE_STATUS, UNCORRECTABLE, UNCORRECTABLE_STATUS } from "../registers/capabilities/errors";
@@ -44,7 +44,7 @@ function isSlower(link: u64, than: u64): bool {
 
 /** Judged at the device's end: a port that is wider than the card in it is no fault. */
 function speaksForLink(func: PciFunction): bool {
-  const type = portTypeOf(func);
+  const type = func.portType;
   if (!hasLink(type) || facesDownstream(type) || func.physical !== null) return false;
   return functionOf(func.address) === 0 || func.parent === null || func.parent!.bridge!.children[0] === func;
 }

@@ -5,7 +5,7 @@ import { hex } from "../../util/hex";
 import { readConfig } from "../config/access";
 import { Address, addressOf } from "../config/address";
 import { ConfigSpace } from "../config/space";
-import { forwardsAri, portTypeOf } from "../model/express";
+import { forwardsAri } from "../model/express";
 import { Severity, Topic } from "../model/findings";
 import { PciFunction } from "../model/function";
 import { Machine } from "../model/machine";
@@ -97,7 +97,7 @@ export class Prober {
   /** In order of address. A link has one device, which may ignore the device number and answer for all 32. */
   probeBus(segment: u32, bus: u32, parent: PciFunction | null): PciFunction[] {
     const found: PciFunction[] = [];
-    const isLink = parent !== null && facesDownstream(portTypeOf(parent));
+    const isLink = parent !== null && facesDownstream(parent.portType);
     const devices: u32 = isLink ? 1 : DEVICES_PER_BUS;
     for (let device: u32 = 0; device < devices; device++) {
       this.probeDevice(addressOf(segment, bus, device, 0), parent, found);

@@ -15,7 +15,7 @@ const OWN: Flag[] = [
 
 const among = (flags: Flag[], ...names: string[]): Flag[] => flags.filter(({ name }) => names.includes(name));
 const SHOWING = among(PRINTING, "v", "verbose", "numeric", "domains");
-const FINDING = among(SCANNING, "scan", "access", "irq", "io", "mem32", "mem64", "vfs");
+const FINDING = among(SCANNING, "scan", "access", "irq", "iommu", "io", "mem32", "mem64", "vfs");
 
 type Own = CheckFiles & { list?: boolean; acpi?: string };
 
