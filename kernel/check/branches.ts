@@ -2,6 +2,7 @@
 // map, which takes the longer the more is mapped.
 
 import { PciFunction } from "../pci/model/function";
+import { Requirement } from "../pci/rules/rule";
 import { pauseDecode, resumeDecode } from "../pci/scan/bars";
 import { Bench } from "./bench";
 
@@ -18,6 +19,13 @@ export class Branch {
     const mapsSomething = top.bars.length > 0 || top.bridge !== null;
     if (!mapsSomething || bench.isPhysical || bench.whyForbidden(top) !== null) return;
     if (bench.subjectOf(top).lostIn === null) this.paused = pauseDecode(top);
+  }
+
+  isSubjectTo(rule: Requirement): bool {
+    for (let i = 0; i < this.functions.length; i++) {
+      if (this.functions[i].hasHeader && rule.appliesTo(this.functions[i])) return true;
+    }
+    return false;
   }
 
   resume(): void {

@@ -69,10 +69,14 @@ function tryRules(rules: ActiveRule[], functions: PciFunction[], bench: Bench): 
     for (let j = 0; j < rules.length; j++) {
       if (!rules[j].hasWaits) tryRule(rules[j], branches[i].functions, bench, found[j]);
     }
-    if (i + 1 < branches.length) branches[i].pause(bench);
+    branches[i].pause(bench);
+  }
+  for (let j = 0; j < rules.length; j++) {
+    if (!rules[j].hasWaits) continue;
+    for (let i = 0; i < branches.length; i++) if (branches[i].isSubjectTo(rules[j])) branches[i].resume();
+    tryRule(rules[j], functions, bench, found[j]);
   }
   for (let i = 0; i < branches.length; i++) branches[i].resume();
-  for (let j = 0; j < rules.length; j++) if (rules[j].hasWaits) tryRule(rules[j], functions, bench, found[j]);
   return found;
 }
 

@@ -1,4 +1,5 @@
 // A command line, and a cursor that reads it from left to right. Only `word` allocates, so a register access does not.
+// Its loops load bytes themselves, since a call costs an emulator more than their work does.
 
 import { hexDigit } from "../util/parse";
 
@@ -61,7 +62,7 @@ export class Line {
 
   /** Moves to the start of the next word. False if there is none. */
   nextWord(): bool {
-    while (this.at < this.length && this.isAtEndOfWord) this.at++;
+    while (this.at < this.length && u32(load<u8>(this.bytes + this.at)) <= SPACE) this.at++;
     return this.at < this.length;
   }
 
@@ -79,9 +80,10 @@ export class Line {
 
   /** Moves past `text`, which is in lower case, if it comes next in either case. */
   take(text: string): bool {
+    if (this.at + text.length > this.length) return false;
     for (let i = 0; i < text.length; i++) {
-      const byte = this.byteAt(this.at + i);
-      if ((byte - 0x41 < 26 ? byte | 0x20 : byte) !== u32(text.charCodeAt(i))) return false;
+      const byte = u32(load<u8>(this.bytes + this.at + i));
+      if ((byte - 0x41 < 26 ? byte | 0x20 : byte) !== u32(load<u16>(changetype<usize>(text) + 2 * i))) return false;
     }
     this.at += text.length;
     return true;
@@ -107,7 +109,9 @@ export class Line {
   private takeDigits(radix: u64, limit: u64): bool {
     const start = this.at;
     let value: u64 = 0;
-    for (let digit = u64(hexDigit(this.byteAt(start))); digit < radix; digit = u64(hexDigit(this.byteAt(++this.at)))) {
+    for (; this.at < this.length; this.at++) {
+      const digit = u64(hexDigit(load<u8>(this.bytes + this.at)));
+      if (digit >= radix) break;
       if (value >> 60 !== 0) return false;
       value = value * radix + digit;
     }

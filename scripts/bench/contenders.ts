@@ -3,6 +3,7 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { KERNEL, ROOT } from "../host/paths.ts";
+import { HEAP_TUNING } from "../qemu/arguments.ts";
 import type { Contender } from "./measure.ts";
 
 export const QEMU = "qemu-system-x86_64";
@@ -30,6 +31,11 @@ export function tspci(machine: string, options: string, ...args: string[]): Cont
 
 export function floor(machine: string, ...args: string[]): Contender {
   return qemu(machine, ["-kernel", file("floor.bin"), ...args], "");
+}
+
+/** With the setting for its heap that tspci gives QEMU. */
+export function tuned(contender: Contender): Contender {
+  return { ...contender, command: ["env", `GLIBC_TUNABLES=${HEAP_TUNING}`, ...contender.command] };
 }
 
 export function plain(command: string[], proof: string): Contender {

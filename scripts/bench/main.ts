@@ -7,7 +7,7 @@ import { join } from "node:path";
 import { parseArgs } from "node:util";
 import { ISO, ROOT } from "../host/paths.ts";
 import type { Report } from "../protocol/report.ts";
-import { CLI, DONE, file, floor, plain, QEMU, qemu, topology, tspci } from "./contenders.ts";
+import { CLI, DONE, file, floor, plain, QEMU, qemu, topology, tspci, tuned } from "./contenders.ts";
 import { type Contender, countAccesses, peakMegabytes, race, ratios, run } from "./measure.ts";
 import { endurance, live, scans } from "./node.ts";
 import { atMost, below, printHeading, printRow } from "./table.ts";
@@ -77,7 +77,7 @@ function cli(): void {
   const contenders = {
     node: plain([process.execPath, "-e", ""], ""),
     version: plain([...CLI, "--version"], "."),
-    qemu: tspci("q35-desktop", "scan=assign", "-bios", "qboot.rom"),
+    qemu: tuned(tspci("q35-desktop", "scan=assign", "-bios", "qboot.rom")),
     scan: plain([...CLI, "scan", "--fast", "--", ...topology("q35-desktop")], "1234:11e8"),
   };
   const times = race(contenders, 2 * rounds + 1);

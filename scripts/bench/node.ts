@@ -9,15 +9,15 @@ import { KERNEL } from "../host/paths.ts";
 import { boot, type Machine, scan } from "../index.ts";
 import { Connection } from "../live/connection.ts";
 import { Qmp } from "../live/qmp.ts";
-import { HEAP_TUNING } from "../qemu/arguments.ts";
-import { floor, HEADLESS, QEMU, topology } from "./contenders.ts";
+import { floor, HEADLESS, QEMU, topology, tuned } from "./contenders.ts";
 import { ratios, run } from "./measure.ts";
 import { atMost, printRow } from "./table.ts";
 
 const MACHINE = "q35-desktop";
 const EDU_IDS = 0x11e81234;
 const EDU_VERSION = 0x010000ed;
-const READS = 5000;
+/** So many that the first, which waits for an idle machine to wake, does not decide the figure. */
+const READS = 20_000;
 const LIMIT_MS = 600_000;
 /** Where SeaBIOS puts ECAM on q35. */
 const ECAM = 0xb0000000;
@@ -73,8 +73,7 @@ export async function scans(rounds: number): Promise<void> {
   const qemuArgs = topology(MACHINE);
   const calls = {
     floor: () => run(floor(MACHINE)),
-    tuned: () =>
-      run({ ...floor(MACHINE), command: ["env", `GLIBC_TUNABLES=${HEAP_TUNING}`, ...floor(MACHINE).command] }),
+    tuned: () => run(tuned(floor(MACHINE))),
     scan: () => findsEdu(scan({ qemuArgs })),
     fast: () => findsEdu(scan({ qemuArgs, fast: true })),
   };
@@ -102,14 +101,14 @@ export async function live(rounds: number): Promise<void> {
     bar: reads(() => registers.read32(0), EDU_VERSION),
     qtestBar: reads(() => qtest.read(Number(registers.address)), EDU_VERSION),
     uart: async () => {
-      for (let i = 0; i < READS / 10; i++) demand((await slowEdu.config.read32(0)) === EDU_IDS, "a read");
+      for (let i = 0; i < READS / 100; i++) demand((await slowEdu.config.read32(0)) === EDU_IDS, "a read");
     },
   };
   const times = await raceCalls(calls, rounds);
   await Promise.all([machine.close(), slow.close(), qtest.stop()]);
   const microseconds = (all: number[], count: number): number[] => all.map((time) => (1000 * time) / count);
   printRow("A config read through `boot()`, µs", microseconds(times.config, READS), 1);
-  printRow("The same over the UART, µs", microseconds(times.uart, READS / 10), 0);
+  printRow("The same over the UART, µs", microseconds(times.uart, READS / 100), 0);
   printRow("A config read through `boot()`, × qtest", ratios(times.config, times.qtestConfig), 2, atMost(0.33));
   printRow("A BAR read through `boot()`, × qtest", ratios(times.bar, times.qtestBar), 2, atMost(0.33));
   printRow("`machine.scan()`, × floor", ratios(times.scan, times.floor), 3, atMost(0.1));

@@ -23,6 +23,11 @@ export function splitRefusal({ status, text }: Answer): [text: string, refusal?:
   return status === Status.BadInput ? [text.replace(REFUSAL, ""), REFUSAL.exec(text)?.[1] ?? text] : [text];
 }
 
+function granted(answer: Answer): Answer {
+  if (answer.status === Status.BadInput) throw badInput(splitRefusal(answer)[1] ?? "");
+  return answer;
+}
+
 export class Connection {
   readonly machine: RunningMachine;
   /** What the kernel wrote before it took commands. */
@@ -85,14 +90,15 @@ export class Connection {
 
   /** Like `send`, but rejects if the kernel refuses the command. */
   async ask(line: string): Promise<Answer> {
-    const answer = await this.send(line);
-    if (answer.status === Status.BadInput) throw badInput(splitRefusal(answer)[1] ?? "");
-    return answer;
+    return granted(await this.send(line));
   }
 
   /** One command, in its turn. Resolves with the text of its answer. */
   call(line: string): Promise<string> {
-    return this.turn(async () => (await this.ask(line)).text);
+    return this.turn(() => {
+      const answer = this.send(line);
+      return answer instanceof Promise ? answer.then((late) => granted(late).text) : granted(answer).text;
+    });
   }
 
   /** Calls `reject` if the machine fails or has failed. Returns a function that takes that back. */

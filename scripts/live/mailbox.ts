@@ -47,7 +47,9 @@ export class Mailbox {
     this.asked = (this.asked + 1) >>> 0;
     command.writeUInt32LE(this.asked, NUMBER);
     command.writeUInt32LE(line.length, LENGTH);
-    const size = (COMMAND_TEXT + command.write(line, COMMAND_TEXT, "latin1") + 3) & ~3;
+    const end = COMMAND_TEXT + Math.min(line.length, LINE_CAPACITY);
+    for (let at = COMMAND_TEXT; at < end; at++) command[at] = line.charCodeAt(at - COMMAND_TEXT);
+    const size = (end + 3) & ~3;
     command.writeInt32LE(checksumOf(command, size));
     this.ram.write(this.address + COMMAND, command, size);
     for (const limit = performance.now() + SPIN_MS; performance.now() < limit; ) {

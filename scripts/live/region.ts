@@ -121,6 +121,9 @@ export class Region {
 
   /** The kernel checks the bounds too, but it knows no slices, nor that one write has several pieces. */
   #place(offset: Integer, length: Integer): string {
+    // Arithmetic on bigints would be a twentieth of a register's read.
+    const isPlain = this.#start === 0n && typeof offset === "number" && offset >>> 0 === offset;
+    if (isPlain && offset + Number(length) <= this.size) return `${this.#name}+${offset.toString(16)}`;
     const start = unsigned(offset, "the offset");
     if (start + BigInt(length) <= this.size) return `${this.#name}+${(this.#start + start).toString(16)}`;
     const [at, size] = [start.toString(16), this.size.toString(16)];

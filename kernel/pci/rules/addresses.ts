@@ -54,9 +54,15 @@ function failOverlap(claim: Claim, other: Claim, verdict: Verdict): void {
   const bar = other.bar;
   const alike = (claim.bar === null) === (bar === null);
   const live = claim.isDecoded && other.isDecoded;
-  const rival = `${bar !== null ? bar.name : `the ${windowName(other.kind)} window`} of ${addressText(other.func.address)}`;
-  let effect = alike ? "both answer the same accesses" : "the bridge may take accesses that are meant for the BAR";
-  if (!live) effect = "they will collide once both decode";
-  const message = `${claim.describe()} overlaps ${rival}, so ${effect}`;
+  const rival = bar !== null ? bar.name : `the ${windowName(other.kind)} window`;
+  let effect = alike
+    ? ", so both answer the same accesses"
+    : ", so the bridge may take accesses that are meant for the BAR";
+  if (!live) effect = ", so they will collide once both decode";
+  // A template leaves a copy behind for each of its parts, and a dump may have tens of thousands of these findings.
+  const message = claim
+    .describe()
+    .concat(" overlaps ".concat(rival).concat(" of ".concat(addressText(other.func.address))))
+    .concat(effect);
   verdict.fail(live && alike ? Severity.Error : Severity.Warning, "bar-overlap", message);
 }
