@@ -16,11 +16,15 @@ enum Message {
   Number = 4,
   Length = 8,
   CommandText = 12,
-  AnswerStatus = 12,
-  AnswerAddress = 16,
+}
+
+/** What an answer has after its length. */
+enum Answer {
+  Status = 12,
+  Address = 16,
   /** The start of the text at that address, which is often all of it. */
-  AnswerText = 24,
-  AnswerSize = 48,
+  Text = 24,
+  Size = 48,
 }
 
 /** Lets the host see that it looks at the right memory: "mbox". */
@@ -70,11 +74,11 @@ export class Mailbox extends Carrier {
 
   endAnswer(status: Status): void {
     const length = closeParcel();
-    memory.copy(ANSWER + Message.AnswerText, parcelStart(), min<u32>(length, Message.AnswerSize - Message.AnswerText));
+    memory.copy(ANSWER + Answer.Text, parcelStart(), min<u32>(length, Answer.Size - Answer.Text));
     store<u32>(ANSWER + Message.Length, length);
-    store<u32>(ANSWER + Message.AnswerStatus, status);
-    store<u64>(ANSWER + Message.AnswerAddress, parcelAddress());
+    store<u32>(ANSWER + Answer.Status, status);
+    store<u64>(ANSWER + Answer.Address, parcelAddress());
     store<u32>(ANSWER + Message.Number, load<u32>(COMMAND + Message.Number));
-    store<u32>(ANSWER + Message.Checksum, checksumOf(ANSWER, Message.AnswerSize));
+    store<u32>(ANSWER + Message.Checksum, checksumOf(ANSWER, Answer.Size));
   }
 }
