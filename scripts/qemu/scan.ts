@@ -28,8 +28,7 @@ function withParcel(log: Buffer, ram: SharedRam | undefined): Buffer {
 }
 
 export async function scanInQemu(options: LaunchOptions, extras: Extras = {}): Promise<Outcome> {
-  const isLong =
-    ["json", "dump"].includes(options.format ?? "") || options.snapshot || !!options.verbose || options.check;
+  const isLong = options.format === "json" || options.format === "dump" || options.snapshot || !!options.verbose;
   const machine = await launch(options, { lifetime: timeoutOf(options), sharesRam: isLong, ...extras });
   const chunks: Buffer[] = [];
   let tail: Buffer = Buffer.alloc(0);
