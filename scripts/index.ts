@@ -1,7 +1,7 @@
 // The Node API. docs/ci.md shows it in use.
 
 import { readTables } from "./acpi/read.ts";
-import { type CheckFiles, runCheck } from "./check/run.ts";
+import { runCheck } from "./check/run.ts";
 import { type Change, compareReports } from "./diff/compare.ts";
 import { loadReport } from "./diff/snapshot.ts";
 import { readDump } from "./dump/read.ts";
@@ -10,7 +10,7 @@ import { checkOutputs } from "./host/output.ts";
 import type { Machine } from "./live/machine.ts";
 import { checked } from "./protocol/api-options.ts";
 import { resultOf } from "./protocol/log.ts";
-import type { KernelOptions, MachineOptions, RuleOptions } from "./protocol/options.ts";
+import type { CheckFiles, KernelOptions, MachineOptions, RuleOptions } from "./protocol/options.ts";
 import type { Registers } from "./protocol/registers.ts";
 import type { Report, Result } from "./protocol/report.ts";
 import { checkSnapshot } from "./protocol/shape.ts";

@@ -3,7 +3,7 @@
 import { Status } from "../host/failure.ts";
 import { saveFile } from "../host/output.ts";
 import { type Outcome, readLog, reportOf } from "../protocol/log.ts";
-import type { KernelOptions, MachineOptions, OutputOptions, RuleOptions } from "../protocol/options.ts";
+import type { CheckFiles, KernelOptions, MachineOptions, OutputOptions, RuleOptions } from "../protocol/options.ts";
 import type { Report, RuleDescription } from "../protocol/report.ts";
 import { applyBaseline, baselineOf, readBaseline } from "./baseline.ts";
 import { junitOf } from "./junit.ts";
@@ -12,16 +12,6 @@ import { junitOf } from "./junit.ts";
 const TIMEOUT = 300;
 /** Behind such a device lies real hardware. */
 const PASSED_THROUGH = /\bvfio-pci/;
-
-/** Paths of files. */
-export interface CheckFiles {
-  /** Its failures become `known`, and do not count. */
-  baseline?: string;
-  saveBaseline?: string;
-  junit?: string;
-  /** The topology, with the rules that each function fails. */
-  svg?: string;
-}
 
 export interface CheckRun extends KernelOptions, OutputOptions, MachineOptions, RuleOptions, CheckFiles {
   dump?: string | Uint8Array;

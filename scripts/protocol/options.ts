@@ -35,6 +35,16 @@ export interface RuleOptions {
   physical?: boolean;
 }
 
+/** The paths of the files that go with a check. */
+export interface CheckFiles {
+  /** Its failures become `known`, and do not count. */
+  baseline?: string;
+  saveBaseline?: string;
+  junit?: string;
+  /** The topology, with the rules that each function fails. */
+  svg?: string;
+}
+
 /** Which machine to boot, and how. */
 export interface MachineOptions {
   /** QEMU's machine type, with any properties. The default is `q35`. */

@@ -1,5 +1,5 @@
-import type { CheckFiles } from "../../check/run.ts";
 import { badInput, Status } from "../../host/failure.ts";
+import type { CheckFiles } from "../../protocol/options.ts";
 import { colour, wantsColour } from "../colour.ts";
 import type { Command, Flag, Request } from "../command.ts";
 import { ACPI, CHOOSING_RULES, DRIVER, DUMP, JSON_FLAG, MACHINE, PRINTING, SCANNING, SELECTING } from "../flags.ts";
