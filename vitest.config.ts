@@ -1,5 +1,6 @@
 import { resolve } from "node:path";
 import { defineConfig } from "vitest/config";
+import { HEAP_TUNING } from "./scripts/qemu/arguments.ts";
 
 export default defineConfig({
   test: {
@@ -8,6 +9,6 @@ export default defineConfig({
     testTimeout: 240_000,
     hookTimeout: 600_000,
     maxWorkers: 2,
-    env: { TSPCI_CACHE: resolve("build/cache") },
+    env: { TSPCI_CACHE: resolve("build/cache"), GLIBC_TUNABLES: HEAP_TUNING },
   },
 });

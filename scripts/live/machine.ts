@@ -16,6 +16,8 @@ import { Qmp } from "./qmp.ts";
 import { word } from "./words.ts";
 
 const HOT_PLUG_KEPT = /^warning: (.*) \[hot-plug-kept\]$/m;
+const NOT_NATIVE =
+  "device_add: no event will come from a conventional PCI bus; use q35 with -device pcie-root-port,id=ID,chassis=1, and that ID as the bus";
 
 export class Machine {
   readonly #connection: Connection;
@@ -74,7 +76,12 @@ export class Machine {
     const execute = (): Promise<unknown> => connection.within(`QMP's ${command}`, qmp.execute(command, parameters));
     // An earlier call to a stopped machine waits for this one, which therefore also goes ahead of its turn.
     if (command === "cont") await execute();
-    return (await connection.turn(execute)) as T;
+    return connection.turn(async () => {
+      const answer = (await execute()) as T;
+      if (command === "device_add" && (await connection.within("QMP", qmp.busTypeOf(parameters))) === "PCI")
+        process.emitWarning(NOT_NATIVE);
+      return answer;
+    });
   }
 
   /** Events are collected from `boot()` on. Null if none comes in time. */

@@ -36,4 +36,11 @@ export class Qmp {
     if (reply.error) throw badInput(`${command}: ${reply.error.desc}`);
     return reply.return;
   }
+
+  /** Of the device that these parameters have added. Undefined if it has no ID, or no bus. */
+  busTypeOf({ id }: { id?: unknown }): Promise<unknown> {
+    return this.execute("qom-get", { path: `/machine/peripheral/${id}`, property: "parent_bus" })
+      .then((path) => this.execute("qom-get", { path, property: "type" }))
+      .catch(() => undefined);
+  }
 }

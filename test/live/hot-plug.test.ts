@@ -136,3 +136,15 @@ test("where firmware keeps hot-plug, the port is left alone, and the flag is nam
   expect((await machine.scan()).findings).toContainEqual(expect.objectContaining({ code: "hot-plug-kept" }));
   expect(await (await machine.device("00:02.0")).get("express.slotControl.interrupt")).toBe(false);
 });
+
+test.each([
+  ["pc", "pci.0", "-device edu", 1],
+  ["q35", "rp", "-device pcie-root-port,id=rp,chassis=1", 0],
+])("on %s, device_add to %s says so if no event can come", async (type, bus, devices, warnings) => {
+  const warn = vi.spyOn(process, "emitWarning").mockImplementation(() => {});
+  onTestFinished(() => warn.mockRestore());
+  const machine = await boot({ machine: type, qemuArgs: devices.split(" "), fast: true });
+  onTestFinished(() => machine.close());
+  await machine.qmp("device_add", { driver: "edu", id: "card", bus });
+  expect(warn.mock.calls).toEqual(Array(warnings).fill([expect.stringContaining("pcie-root-port")]));
+});
