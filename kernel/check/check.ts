@@ -12,7 +12,7 @@ import { Survey } from "../pci/rules/survey";
 import { Batch } from "./batch";
 import { Bench } from "./bench";
 import { Branch, branchesOf } from "./branches";
-import { activeRules, staticRules } from "./catalog";
+import { ACTIVE_RULES, STATIC_RULES } from "./catalog";
 import { CheckRequest, Outcome } from "./request";
 import { ActiveRule } from "./trial";
 
@@ -91,23 +91,21 @@ function excuse(rule: ActiveRule, functions: PciFunction[], outcomes: Outcome[])
 /** In the order of the catalogue, and for each rule in order of address. */
 export function runCheck(machine: Machine, selector: Selector, request: CheckRequest, irqMode: IrqMode): Outcome[] {
   const functions = selector.select(machine.functions);
-  const statics = staticRules();
-  const actives = activeRules();
   const outcomes: Outcome[] = [];
   const verdict = new Verdict(new Survey(machine, functions), true);
-  for (let i = 0; i < statics.length; i++) {
-    if (request.includes(statics[i])) judge(statics[i], functions, verdict, outcomes);
+  for (let i = 0; i < STATIC_RULES.length; i++) {
+    if (request.includes(STATIC_RULES[i])) judge(STATIC_RULES[i], functions, verdict, outcomes);
   }
   if (isReplay()) {
-    for (let i = 0; i < actives.length; i++) {
-      if (request.wanted.includes(actives[i].id)) excuse(actives[i], functions, outcomes);
+    for (let i = 0; i < ACTIVE_RULES.length; i++) {
+      if (request.wanted.includes(ACTIVE_RULES[i].id)) excuse(ACTIVE_RULES[i], functions, outcomes);
     }
     return outcomes;
   }
   const bench = new Bench(machine, request, selector, irqMode);
   bench.open();
   const wanted: ActiveRule[] = [];
-  for (let i = 0; i < actives.length; i++) if (request.includes(actives[i])) wanted.push(actives[i]);
+  for (let i = 0; i < ACTIVE_RULES.length; i++) if (request.includes(ACTIVE_RULES[i])) wanted.push(ACTIVE_RULES[i]);
   const found = tryRules(wanted, functions, bench);
   bench.close();
   for (let i = 0; i < found.length; i++) {

@@ -142,36 +142,34 @@ function checkAbsence(trial: Trial): void {
   if (last > bus) checkAbsent(trial, addressOf(segment, last, 0, 0));
 }
 
-export function accessRules(): ActiveRule[] {
-  return [
-    new ActiveRule(
-      "access-read-widths",
-      "Byte, word and dword reads give the same bytes",
-      "Arm ACS: p011",
-      "what a driver sees depends on how wide its reads are",
-      anyFunction,
-    ).doing([checkReadWidths]),
-    new ActiveRule(
-      "access-byte-lanes",
-      "A byte or word write changes those bytes, and no neighbour",
-      "Arm ACS: p011",
-      "a driver that writes one field loses it, or the one beside it",
-      hasWideSetting,
-    ).doing([checkByteLanes]),
-    new ActiveRule(
-      "access-ecam-matches-ports",
-      "The first 256 bytes are the same through ECAM and through the ports",
-      "PCIe 7.5.1",
-      "firmware and an OS see different functions",
-      (func: PciFunction): bool => secondWayTo(func) !== null,
-    ).doing([checkEcam]),
-    new ActiveRule(
-      "absent-reads-ones",
-      "An absent function, device or bus reads all ones. The bridge or the first function of the bus answers for it",
-      "PCIe 7.3.1, 7.5.1.1.1",
-      "an OS may list a function that is not there",
-      (func: PciFunction): bool =>
-        headsRootBus(func) || (func.bridge !== null && func.bridge!.secondary > busOf(func.address)),
-    ).doing([checkAbsence]),
-  ];
-}
+export const ACCESS_RULES: ActiveRule[] = [
+  new ActiveRule(
+    "access-read-widths",
+    "Byte, word and dword reads give the same bytes",
+    "Arm ACS: p011",
+    "what a driver sees depends on how wide its reads are",
+    anyFunction,
+  ).doing([checkReadWidths]),
+  new ActiveRule(
+    "access-byte-lanes",
+    "A byte or word write changes those bytes, and no neighbour",
+    "Arm ACS: p011",
+    "a driver that writes one field loses it, or the one beside it",
+    hasWideSetting,
+  ).doing([checkByteLanes]),
+  new ActiveRule(
+    "access-ecam-matches-ports",
+    "The first 256 bytes are the same through ECAM and through the ports",
+    "PCIe 7.5.1",
+    "firmware and an OS see different functions",
+    (func: PciFunction): bool => secondWayTo(func) !== null,
+  ).doing([checkEcam]),
+  new ActiveRule(
+    "absent-reads-ones",
+    "An absent function, device or bus reads all ones. The bridge or the first function of the bus answers for it",
+    "PCIe 7.3.1, 7.5.1.1.1",
+    "an OS may list a function that is not there",
+    (func: PciFunction): bool =>
+      headsRootBus(func) || (func.bridge !== null && func.bridge!.secondary > busOf(func.address)),
+  ).doing([checkAbsence]),
+];

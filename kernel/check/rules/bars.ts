@@ -70,28 +70,26 @@ function checkRom(trial: Trial): void {
     trial.fail(`The ROM's address bits are not one run: ${evidence(ROM_ADDRESS, rom.mask, due, 8)}`);
 }
 
-export function barRules(): ActiveRule[] {
-  return [
-    new ActiveRule(
-      "bar-type-read-only",
-      "A BAR's type bits ignore writes, and an unused BAR stays 0",
-      "PCIe 7.5.1.2.1",
-      "an OS that sizes the BAR gets a wrong kind or size",
-      mayMoveBars,
-    ).doing([probeTypes]),
-    new ActiveRule(
-      "bar-decode-enable",
-      "A BAR answers only while its enable in Command is set",
-      "PCIe 7.5.1.1.3",
-      "it takes accesses that are meant for others while an OS sizes or moves it",
-      (func: PciFunction): bool => movableBarsOf(func).length > 0,
-    ).doing([checkDecode]),
-    new ActiveRule(
-      "rom-bar",
-      "A ROM BAR has a writable enable and one run of address bits, and bits 10:1 ignore writes",
-      "PCIe 7.5.1.2.4",
-      "firmware cannot size, place or read the ROM",
-      (func: PciFunction): bool => mayMoveBars(func) && func.rom !== null,
-    ).doing([checkRom]),
-  ];
-}
+export const BAR_RULES: ActiveRule[] = [
+  new ActiveRule(
+    "bar-type-read-only",
+    "A BAR's type bits ignore writes, and an unused BAR stays 0",
+    "PCIe 7.5.1.2.1",
+    "an OS that sizes the BAR gets a wrong kind or size",
+    mayMoveBars,
+  ).doing([probeTypes]),
+  new ActiveRule(
+    "bar-decode-enable",
+    "A BAR answers only while its enable in Command is set",
+    "PCIe 7.5.1.1.3",
+    "it takes accesses that are meant for others while an OS sizes or moves it",
+    (func: PciFunction): bool => movableBarsOf(func).length > 0,
+  ).doing([checkDecode]),
+  new ActiveRule(
+    "rom-bar",
+    "A ROM BAR has a writable enable and one run of address bits, and bits 10:1 ignore writes",
+    "PCIe 7.5.1.2.4",
+    "firmware cannot size, place or read the ROM",
+    (func: PciFunction): bool => mayMoveBars(func) && func.rom !== null,
+  ).doing([checkRom]),
+];

@@ -128,37 +128,35 @@ function checkWindowForwards(trial: Trial): void {
   trial.skip(reason);
 }
 
-export function bridgeRules(): ActiveRule[] {
-  return [
-    new ActiveRule(
-      "bridge-bus-numbers",
-      "The three bus numbers keep what is written",
-      "PCIe 7.5.1.3.2 to 7.5.1.3.4",
-      "an OS cannot number the buses, or takes the bridge for one that was never set up",
-      (func: PciFunction): bool => func.bridge !== null,
-    ).probing([declared("bus")]),
-    new ActiveRule(
-      "bridge-window-bits",
-      "A window's address bits are writable and its low nibbles fixed. Its upper halves are writable just when it is wide",
-      "PCIe 7.5.1.3.6 to 7.5.1.3.11",
-      "an OS places what lies below where the bridge does not forward",
-      isPciBridge,
-    ).doing([probeWindows]),
-    new ActiveRule(
-      "bridge-control-bits",
-      "Parity, SERR and bus reset in Bridge Control are writable, and bits 15:12 stay 0",
-      "PCIe 7.5.1.3.13",
-      "a driver cannot reset the bus below, or hear of its errors",
-      isPciBridge,
-    )
-      .probing([declared("bridgeControl", "parityResponse serr reserved12")])
-      .doing([(trial: Trial): void => probeDisruptive(trial, SECONDARY_RESET), recover]),
-    new ActiveRule(
-      "bridge-window-forwards",
-      "Memory requests pass down only inside a window, and only with the bridge's memory enable set",
-      "PCIe 7.5.1.1.3, 7.5.1.3.8",
-      "an OS cannot cut off or move what lies below",
-      isPciBridge,
-    ).doing([checkWindowForwards]),
-  ];
-}
+export const BRIDGE_RULES: ActiveRule[] = [
+  new ActiveRule(
+    "bridge-bus-numbers",
+    "The three bus numbers keep what is written",
+    "PCIe 7.5.1.3.2 to 7.5.1.3.4",
+    "an OS cannot number the buses, or takes the bridge for one that was never set up",
+    (func: PciFunction): bool => func.bridge !== null,
+  ).probing([declared("bus")]),
+  new ActiveRule(
+    "bridge-window-bits",
+    "A window's address bits are writable and its low nibbles fixed. Its upper halves are writable just when it is wide",
+    "PCIe 7.5.1.3.6 to 7.5.1.3.11",
+    "an OS places what lies below where the bridge does not forward",
+    isPciBridge,
+  ).doing([probeWindows]),
+  new ActiveRule(
+    "bridge-control-bits",
+    "Parity, SERR and bus reset in Bridge Control are writable, and bits 15:12 stay 0",
+    "PCIe 7.5.1.3.13",
+    "a driver cannot reset the bus below, or hear of its errors",
+    isPciBridge,
+  )
+    .probing([declared("bridgeControl", "parityResponse serr reserved12")])
+    .doing([(trial: Trial): void => probeDisruptive(trial, SECONDARY_RESET), recover]),
+  new ActiveRule(
+    "bridge-window-forwards",
+    "Memory requests pass down only inside a window, and only with the bridge's memory enable set",
+    "PCIe 7.5.1.1.3, 7.5.1.3.8",
+    "an OS cannot cut off or move what lies below",
+    isPciBridge,
+  ).doing([checkWindowForwards]),
+];

@@ -157,33 +157,31 @@ function isConventional(func: PciFunction): bool {
   return func.portType === PortType.NotExpress;
 }
 
-export function eventRules(): ActiveRule[] {
-  return [
-    new ActiveRule(
-      "command-intx-disable",
-      "With a pin, Interrupt Disable is writable and silences the pin, while Status still shows the request. Conventional PCI lacked the bit before 2.3, so there its absence is advice",
-      "PCIe 7.5.1.1.3, 7.5.1.1.4",
-      "an OS cannot share the line safely, or hand the function to a guest",
-      hasPin,
-    )
-      .probing([
-        declared("command.interruptDisable").where((func: PciFunction): bool => !isConventional(func)),
-        advised("command.interruptDisable").where(isConventional),
-      ])
-      .doing([checkPinSilence]),
-    new ActiveRule(
-      "msi-delivery",
-      "An event writes the programmed data to the programmed address, by MSI or else by MSI-X. Advice: Status shows no request on the pin",
-      "PCIe 7.7.1.2, 7.7.1.5",
-      "a driver loses the interrupt, or gets one that it does not expect",
-      (func: PciFunction): bool => hasMsiX(func) || func.findCapability(CapabilityId.Msi) !== 0,
-    ).doing([checkDelivery]),
-    new ActiveRule(
-      "msix-pending",
-      "An event on a masked vector sets its PBA bit. Unmasking sends it once, and clears the bit",
-      "PCIe 6.1.4, 7.7.2.9",
-      "an interrupt is lost or repeated whenever an OS moves the vector",
-      hasMsiX,
-    ).doing([checkPending]),
-  ];
-}
+export const EVENT_RULES: ActiveRule[] = [
+  new ActiveRule(
+    "command-intx-disable",
+    "With a pin, Interrupt Disable is writable and silences the pin, while Status still shows the request. Conventional PCI lacked the bit before 2.3, so there its absence is advice",
+    "PCIe 7.5.1.1.3, 7.5.1.1.4",
+    "an OS cannot share the line safely, or hand the function to a guest",
+    hasPin,
+  )
+    .probing([
+      declared("command.interruptDisable").where((func: PciFunction): bool => !isConventional(func)),
+      advised("command.interruptDisable").where(isConventional),
+    ])
+    .doing([checkPinSilence]),
+  new ActiveRule(
+    "msi-delivery",
+    "An event writes the programmed data to the programmed address, by MSI or else by MSI-X. Advice: Status shows no request on the pin",
+    "PCIe 7.7.1.2, 7.7.1.5",
+    "a driver loses the interrupt, or gets one that it does not expect",
+    (func: PciFunction): bool => hasMsiX(func) || func.findCapability(CapabilityId.Msi) !== 0,
+  ).doing([checkDelivery]),
+  new ActiveRule(
+    "msix-pending",
+    "An event on a masked vector sets its PBA bit. Unmasking sends it once, and clears the bit",
+    "PCIe 6.1.4, 7.7.2.9",
+    "an interrupt is lost or repeated whenever an OS moves the vector",
+    hasMsiX,
+  ).doing([checkPending]),
+];

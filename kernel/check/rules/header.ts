@@ -87,95 +87,93 @@ function probeUnclaimed(trial: Trial): void {
   }
 }
 
-export function headerRules(): ActiveRule[] {
-  return [
-    new ActiveRule(
-      "header-read-only",
-      "IDs, class, revision, header type, capability pointer, pin, Min_Gnt and Max_Lat ignore writes",
-      "PCIe 7.5.1.1, 7.5.1.2.5",
-      "a stray write changes what the function seems to be",
-      anyFunction,
-    ).probing([
-      declared("id"),
-      declared("class.revision"),
-      // An IDE controller switches its modes in the programming interface.
-      declared("class.classCode").only((func: PciFunction): u64 => (func.kind === IDE_CONTROLLER ? 0xffff0000 : -1)),
-      declared("header"),
-      declared("capabilities"),
-      declared("interrupt.pin"),
-      declared("arbitration"),
-    ]),
-    new ActiveRule(
-      "command-reserved",
-      "Command bits 15:11 stay 0",
-      "PCIe 7.4, 7.5.1.1.3",
-      "a driver takes the function to have a feature that is not defined",
-      anyFunction,
-    ).probing([declared("command.reserved11")]),
-    new ActiveRule(
-      "command-decode-writable",
-      "The I/O and memory enables can be set and cleared, if a BAR of that kind exists",
-      "PCIe 7.5.1.1.3",
-      "a driver cannot switch its BARs on, or off while it moves them",
-      (func: PciFunction): bool => dueDecodeBits(func) !== 0,
-    ).probing([declared("command", "ioSpace memorySpace").only(dueDecodeBits)]),
-    new ActiveRule(
-      "interrupt-line-writable",
-      "With a pin, Interrupt Line keeps any byte",
-      "PCIe 7.5.1.1.12",
-      "firmware cannot tell a driver which interrupt is its own",
-      hasPin,
-    ).probing([declared("interrupt.line")]),
-    new ActiveRule(
-      "bist-absent-zero",
-      "Without the capable bit, the BIST register stays 0",
-      "PCIe 7.5.1.1.10",
-      "a driver may wait for a self test that never ends",
-      (func: PciFunction): bool => !BIST_CAPABLE.isSet(BIST.read(func.config)),
-    ).probing([zero("bist")]),
-    new ActiveRule(
-      "pcie-legacy-bits-zero",
-      "Command bits 3, 4, 5, 7 and 9, and on ports Bridge Control bits 5 and 11:7, stay 0",
-      "PCIe 7.5.1.1.3, 7.5.1.3.13",
-      "a driver believes that it has turned on a feature of the parallel bus",
-      hasExpressPrimary,
-    ).probing([
-      zero("command", "specialCycles stepping fastBackToBack"),
-      zero("command", "writeAndInvalidate vgaPaletteSnoop").where(
-        (func: PciFunction): bool => func.portType !== PortType.ExpressToPci,
-      ),
-      zero("bridgeControl", "masterAbortMode fastBackToBack primaryDiscardTimeout").where(isExpressPort),
-      zero("bridgeControl", "secondaryDiscardTimeout discardTimerStatus discardTimerSerr").where(isExpressPort),
-    ]),
-    new ActiveRule(
-      "pcie-latency-zero",
-      "The latency timer of each PCI Express side stays 0",
-      "PCIe 7.5.1.1.8, 7.5.1.3.5",
-      "a driver tunes a timer that a link does not have",
-      hasExpressPrimary,
-    ).probing([zero("timing.latencyTimer"), zero("secondaryTiming").where(isExpressPort)]),
-    new ActiveRule(
-      "pcie-command-error-bits",
-      "Parity Error Response and SERR Enable are writable, except in integrated endpoints and VFs",
-      "PCIe 7.5.1.1.3",
-      "a driver cannot have poisoned data logged, or errors reported",
-      reportsErrors,
-    ).probing([declared("command", "parityResponse serr")]),
-    new ActiveRule(
-      "cap-header-read-only",
-      "Each capability's ID, version and next pointer ignore writes, as do an empty header at 0x100 and a serial number",
-      "PCIe 7.5.2.1, 7.6.1",
-      "a stray write changes which capabilities the function seems to have",
-      (func: PciFunction): bool => func.capabilities.length > 0,
-    )
-      .probing([declared("dsn.serialNumber")])
-      .doing([probeListEntries]),
-    new ActiveRule(
-      "unclaimed-space-zero",
-      "Advice: bytes outside all structures keep no writes. It is never tried on real hardware",
-      "PCIe 7.3.3",
-      "a driver that probes for a register may find one that is not there",
-      anyFunction,
-    ).doing([probeUnclaimed]),
-  ];
-}
+export const HEADER_RULES: ActiveRule[] = [
+  new ActiveRule(
+    "header-read-only",
+    "IDs, class, revision, header type, capability pointer, pin, Min_Gnt and Max_Lat ignore writes",
+    "PCIe 7.5.1.1, 7.5.1.2.5",
+    "a stray write changes what the function seems to be",
+    anyFunction,
+  ).probing([
+    declared("id"),
+    declared("class.revision"),
+    // An IDE controller switches its modes in the programming interface.
+    declared("class.classCode").only((func: PciFunction): u64 => (func.kind === IDE_CONTROLLER ? 0xffff0000 : -1)),
+    declared("header"),
+    declared("capabilities"),
+    declared("interrupt.pin"),
+    declared("arbitration"),
+  ]),
+  new ActiveRule(
+    "command-reserved",
+    "Command bits 15:11 stay 0",
+    "PCIe 7.4, 7.5.1.1.3",
+    "a driver takes the function to have a feature that is not defined",
+    anyFunction,
+  ).probing([declared("command.reserved11")]),
+  new ActiveRule(
+    "command-decode-writable",
+    "The I/O and memory enables can be set and cleared, if a BAR of that kind exists",
+    "PCIe 7.5.1.1.3",
+    "a driver cannot switch its BARs on, or off while it moves them",
+    (func: PciFunction): bool => dueDecodeBits(func) !== 0,
+  ).probing([declared("command", "ioSpace memorySpace").only(dueDecodeBits)]),
+  new ActiveRule(
+    "interrupt-line-writable",
+    "With a pin, Interrupt Line keeps any byte",
+    "PCIe 7.5.1.1.12",
+    "firmware cannot tell a driver which interrupt is its own",
+    hasPin,
+  ).probing([declared("interrupt.line")]),
+  new ActiveRule(
+    "bist-absent-zero",
+    "Without the capable bit, the BIST register stays 0",
+    "PCIe 7.5.1.1.10",
+    "a driver may wait for a self test that never ends",
+    (func: PciFunction): bool => !BIST_CAPABLE.isSet(BIST.read(func.config)),
+  ).probing([zero("bist")]),
+  new ActiveRule(
+    "pcie-legacy-bits-zero",
+    "Command bits 3, 4, 5, 7 and 9, and on ports Bridge Control bits 5 and 11:7, stay 0",
+    "PCIe 7.5.1.1.3, 7.5.1.3.13",
+    "a driver believes that it has turned on a feature of the parallel bus",
+    hasExpressPrimary,
+  ).probing([
+    zero("command", "specialCycles stepping fastBackToBack"),
+    zero("command", "writeAndInvalidate vgaPaletteSnoop").where(
+      (func: PciFunction): bool => func.portType !== PortType.ExpressToPci,
+    ),
+    zero("bridgeControl", "masterAbortMode fastBackToBack primaryDiscardTimeout").where(isExpressPort),
+    zero("bridgeControl", "secondaryDiscardTimeout discardTimerStatus discardTimerSerr").where(isExpressPort),
+  ]),
+  new ActiveRule(
+    "pcie-latency-zero",
+    "The latency timer of each PCI Express side stays 0",
+    "PCIe 7.5.1.1.8, 7.5.1.3.5",
+    "a driver tunes a timer that a link does not have",
+    hasExpressPrimary,
+  ).probing([zero("timing.latencyTimer"), zero("secondaryTiming").where(isExpressPort)]),
+  new ActiveRule(
+    "pcie-command-error-bits",
+    "Parity Error Response and SERR Enable are writable, except in integrated endpoints and VFs",
+    "PCIe 7.5.1.1.3",
+    "a driver cannot have poisoned data logged, or errors reported",
+    reportsErrors,
+  ).probing([declared("command", "parityResponse serr")]),
+  new ActiveRule(
+    "cap-header-read-only",
+    "Each capability's ID, version and next pointer ignore writes, as do an empty header at 0x100 and a serial number",
+    "PCIe 7.5.2.1, 7.6.1",
+    "a stray write changes which capabilities the function seems to have",
+    (func: PciFunction): bool => func.capabilities.length > 0,
+  )
+    .probing([declared("dsn.serialNumber")])
+    .doing([probeListEntries]),
+  new ActiveRule(
+    "unclaimed-space-zero",
+    "Advice: bytes outside all structures keep no writes. It is never tried on real hardware",
+    "PCIe 7.3.3",
+    "a driver that probes for a register may find one that is not there",
+    anyFunction,
+  ).doing([probeUnclaimed]),
+];

@@ -66,21 +66,19 @@ function checkBridgeMastering(trial: Trial): void {
   trial.skip(reason);
 }
 
-export function masteringRules(): ActiveRule[] {
-  return [
-    new ActiveRule(
-      "command-bus-master",
-      "With Bus Master off, the function does no DMA and sends no message",
-      "PCIe 7.5.1.1.3",
-      "the function may write to memory after its driver has let go",
-      (func: PciFunction): bool => func.bridge === null && func.kind !== HOST_BRIDGE,
-    ).doing([(trial: Trial): void => checkMastering(trial, trial.func, trial.func)]),
-    new ActiveRule(
-      "bridge-bus-master",
-      "With a bridge's Bus Master off, no DMA and no message from below passes up",
-      "PCIe 7.5.1.1.3",
-      "an OS cannot stop the DMA of what lies below",
-      (func: PciFunction): bool => func.bridge !== null,
-    ).doing([checkBridgeMastering]),
-  ];
-}
+export const MASTERING_RULES: ActiveRule[] = [
+  new ActiveRule(
+    "command-bus-master",
+    "With Bus Master off, the function does no DMA and sends no message",
+    "PCIe 7.5.1.1.3",
+    "the function may write to memory after its driver has let go",
+    (func: PciFunction): bool => func.bridge === null && func.kind !== HOST_BRIDGE,
+  ).doing([(trial: Trial): void => checkMastering(trial, trial.func, trial.func)]),
+  new ActiveRule(
+    "bridge-bus-master",
+    "With a bridge's Bus Master off, no DMA and no message from below passes up",
+    "PCIe 7.5.1.1.3",
+    "an OS cannot stop the DMA of what lies below",
+    (func: PciFunction): bool => func.bridge !== null,
+  ).doing([checkBridgeMastering]),
+];

@@ -66,42 +66,40 @@ function checkTable(trial: Trial): void {
   if (table !== null && !trial.hasFailed) checkPattern(trial, table, 0);
 }
 
-export function messageRules(): ActiveRule[] {
-  return [
-    new ActiveRule(
-      "msi-control-bits",
-      "Enable is writable, and the capability bits and reserved bits are not",
-      "PCIe 7.7.1.2",
-      "a driver cannot enable MSI, or changes the capability's layout by doing so",
-      hasMsi,
-    ).doing([(trial: Trial): void => probeQuietly(trial, MSI_CONTROL_BITS)]),
-    new ActiveRule(
-      "msi-address-data",
-      "The address keeps all but bits 1:0, which stay 0, and the data keeps 16 bits",
-      "PCIe 7.7.1.3 to 7.7.1.5",
-      "the function sends another message than the OS has chosen",
-      hasMsi,
-    ).doing([(trial: Trial): void => probeQuietly(trial, MSI_MESSAGE)]),
-    new ActiveRule(
-      "msi-mask-pending",
-      "With per-vector masking, each vector's mask is writable and the pending bits are not",
-      "PCIe 7.7.1.7, 7.7.1.8",
-      "an OS cannot hold a vector back while it moves it",
-      (func: PciFunction): bool => hasMsi(func) && MSI_MASKABLE.isSet(msiControlOf(func)),
-    ).doing([(trial: Trial): void => probeQuietly(trial, MSI_MASKS)]),
-    new ActiveRule(
-      "msix-control-bits",
-      "Enable and Function Mask are writable, and nothing else in the capability is",
-      "PCIe 7.7.2.2 to 7.7.2.4",
-      "a driver cannot enable MSI-X, or loses its table by doing so",
-      hasMsiX,
-    ).doing([(trial: Trial): void => probeQuietly(trial, MSIX_BITS)]),
-    new ActiveRule(
-      "msix-table-writable",
-      "The first and the last entry keep their address, data and mask",
-      "PCIe 7.7.2.5 to 7.7.2.8",
-      "an OS cannot program the vector, or read back what it has programmed",
-      hasMsiX,
-    ).doing([checkTable]),
-  ];
-}
+export const MESSAGE_RULES: ActiveRule[] = [
+  new ActiveRule(
+    "msi-control-bits",
+    "Enable is writable, and the capability bits and reserved bits are not",
+    "PCIe 7.7.1.2",
+    "a driver cannot enable MSI, or changes the capability's layout by doing so",
+    hasMsi,
+  ).doing([(trial: Trial): void => probeQuietly(trial, MSI_CONTROL_BITS)]),
+  new ActiveRule(
+    "msi-address-data",
+    "The address keeps all but bits 1:0, which stay 0, and the data keeps 16 bits",
+    "PCIe 7.7.1.3 to 7.7.1.5",
+    "the function sends another message than the OS has chosen",
+    hasMsi,
+  ).doing([(trial: Trial): void => probeQuietly(trial, MSI_MESSAGE)]),
+  new ActiveRule(
+    "msi-mask-pending",
+    "With per-vector masking, each vector's mask is writable and the pending bits are not",
+    "PCIe 7.7.1.7, 7.7.1.8",
+    "an OS cannot hold a vector back while it moves it",
+    (func: PciFunction): bool => hasMsi(func) && MSI_MASKABLE.isSet(msiControlOf(func)),
+  ).doing([(trial: Trial): void => probeQuietly(trial, MSI_MASKS)]),
+  new ActiveRule(
+    "msix-control-bits",
+    "Enable and Function Mask are writable, and nothing else in the capability is",
+    "PCIe 7.7.2.2 to 7.7.2.4",
+    "a driver cannot enable MSI-X, or loses its table by doing so",
+    hasMsiX,
+  ).doing([(trial: Trial): void => probeQuietly(trial, MSIX_BITS)]),
+  new ActiveRule(
+    "msix-table-writable",
+    "The first and the last entry keep their address, data and mask",
+    "PCIe 7.7.2.5 to 7.7.2.8",
+    "an OS cannot program the vector, or read back what it has programmed",
+    hasMsiX,
+  ).doing([checkTable]),
+];

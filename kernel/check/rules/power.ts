@@ -88,65 +88,63 @@ function checkSoftReset(trial: Trial): void {
   }
 }
 
-export function powerRules(): ActiveRule[] {
-  return [
-    new ActiveRule(
-      "pm-read-only",
-      "PMC, No_Soft_Reset, Data Scale and the reserved bits of PMCSR ignore writes",
-      "PCIe 7.5.2.1, 7.5.2.2",
-      "a driver's write changes what the function claims",
-      hasPower,
-    ).probing([declared("pm.capabilities"), declared("pm.control", "noSoftReset dataScale reserved2 reserved4")]),
-    new ActiveRule(
-      "pm-pme-enable",
-      "If PME is claimed, its enable is writable",
-      "PCIe 7.5.2.2",
-      "a driver cannot arm the function to wake the machine",
-      (func: PciFunction): bool => hasPower(func) && PME_STATES.isSet(offeredBy(func)),
-    ).probing([declared("pm.control.pmeEnabled")]),
-    new ActiveRule(
-      "pm-unsupported-state",
-      "Writing D1 or D2 changes nothing, unless PMC claims that state",
-      "PCIe 7.5.2.2",
-      "a driver believes that the function is in a state that it lacks",
-      (func: PciFunction): bool => hasPower(func) && (offeredBy(func) & LIGHT_SLEEPS) !== LIGHT_SLEEPS,
-    ).doing([tryUnsupportedStates]),
-    new ActiveRule(
-      "pm-d3hot",
-      "The state can be set to D3hot, and back to D0",
-      "PCIe 7.5.2, 7.5.2.2",
-      "an OS cannot suspend the function, or resume it",
-      hasPower,
-    ).doing([
-      sleep,
-      (trial: Trial): void => {
-        expectState(trial, PowerState.D3Hot, PowerState.D3Hot);
-        wake(trial);
-      },
-      (trial: Trial): void => expectState(trial, PowerState.D0, PowerState.D0),
-    ]),
-    new ActiveRule(
-      "pm-d3hot-no-decode",
-      "In D3hot, config space answers and BARs do not",
-      "PCIe 5.3.1.4.1",
-      "a driver that forgets to wake the function works here, and fails on hardware",
-      (func: PciFunction): bool => hasPower(func) && movableBarsOf(func).length > 0,
-    ).doing([sleepWithLandmarks, lookForLandmarks]),
-    new ActiveRule(
-      "pm-soft-reset",
-      "With No_Soft_Reset, D3hot and back keeps the configuration. Advice: without it, the function is reset",
-      "PCIe 7.5.2.2",
-      "a driver finds the function otherwise than it claims after a resume",
-      hasPower,
-    ).doing([
-      (trial: Trial): void => {
-        if (trial.needs(trial.dependants)) markSettings(trial);
-        sleep(trial);
-      },
-      (trial: Trial): void => {
-        if (isAsleep(trial)) wake(trial);
-      },
-      checkSoftReset,
-    ]),
-  ];
-}
+export const POWER_RULES: ActiveRule[] = [
+  new ActiveRule(
+    "pm-read-only",
+    "PMC, No_Soft_Reset, Data Scale and the reserved bits of PMCSR ignore writes",
+    "PCIe 7.5.2.1, 7.5.2.2",
+    "a driver's write changes what the function claims",
+    hasPower,
+  ).probing([declared("pm.capabilities"), declared("pm.control", "noSoftReset dataScale reserved2 reserved4")]),
+  new ActiveRule(
+    "pm-pme-enable",
+    "If PME is claimed, its enable is writable",
+    "PCIe 7.5.2.2",
+    "a driver cannot arm the function to wake the machine",
+    (func: PciFunction): bool => hasPower(func) && PME_STATES.isSet(offeredBy(func)),
+  ).probing([declared("pm.control.pmeEnabled")]),
+  new ActiveRule(
+    "pm-unsupported-state",
+    "Writing D1 or D2 changes nothing, unless PMC claims that state",
+    "PCIe 7.5.2.2",
+    "a driver believes that the function is in a state that it lacks",
+    (func: PciFunction): bool => hasPower(func) && (offeredBy(func) & LIGHT_SLEEPS) !== LIGHT_SLEEPS,
+  ).doing([tryUnsupportedStates]),
+  new ActiveRule(
+    "pm-d3hot",
+    "The state can be set to D3hot, and back to D0",
+    "PCIe 7.5.2, 7.5.2.2",
+    "an OS cannot suspend the function, or resume it",
+    hasPower,
+  ).doing([
+    sleep,
+    (trial: Trial): void => {
+      expectState(trial, PowerState.D3Hot, PowerState.D3Hot);
+      wake(trial);
+    },
+    (trial: Trial): void => expectState(trial, PowerState.D0, PowerState.D0),
+  ]),
+  new ActiveRule(
+    "pm-d3hot-no-decode",
+    "In D3hot, config space answers and BARs do not",
+    "PCIe 5.3.1.4.1",
+    "a driver that forgets to wake the function works here, and fails on hardware",
+    (func: PciFunction): bool => hasPower(func) && movableBarsOf(func).length > 0,
+  ).doing([sleepWithLandmarks, lookForLandmarks]),
+  new ActiveRule(
+    "pm-soft-reset",
+    "With No_Soft_Reset, D3hot and back keeps the configuration. Advice: without it, the function is reset",
+    "PCIe 7.5.2.2",
+    "a driver finds the function otherwise than it claims after a resume",
+    hasPower,
+  ).doing([
+    (trial: Trial): void => {
+      if (trial.needs(trial.dependants)) markSettings(trial);
+      sleep(trial);
+    },
+    (trial: Trial): void => {
+      if (isAsleep(trial)) wake(trial);
+    },
+    checkSoftReset,
+  ]),
+];

@@ -116,14 +116,12 @@ function checkReporting(trial: Trial): void {
   else trial.fail(`After an unsupported request, ${fault}`);
 }
 
-export function reportingRules(): ActiveRule[] {
-  return [
-    new ActiveRule(
-      "aer-reporting",
-      "An error that Device Control enables is logged, reaches the root port with its source ID, and interrupts",
-      "PCIe 7.8.4.9, 7.8.4.10",
-      "the OS never hears of the function's errors, or cannot tell whose they are",
-      (func: PciFunction): bool => hasAer(func) && !isVirtual(func) && pathToRoot(func).length > 0,
-    ).doing([checkReporting]),
-  ];
-}
+export const REPORTING_RULES: ActiveRule[] = [
+  new ActiveRule(
+    "aer-reporting",
+    "An error that Device Control enables is logged, reaches the root port with its source ID, and interrupts",
+    "PCIe 7.8.4.9, 7.8.4.10",
+    "the OS never hears of the function's errors, or cannot tell whose they are",
+    (func: PciFunction): bool => hasAer(func) && !isVirtual(func) && pathToRoot(func).length > 0,
+  ).doing([checkReporting]),
+];

@@ -130,47 +130,45 @@ function checkTableMasked(trial: Trial): void {
   }
 }
 
-export function resetRules(): ActiveRule[] {
-  return [
-    new ActiveRule(
-      "flr-resets",
-      "100 ms after FLR its bit reads 0, and Command, BARs, MSI, MSI-X, Device Status and the power state are at their defaults",
-      "PCIe 6.6.2",
-      "the next driver or guest finds what the last one left",
-      hasFlr,
-    ).doing([(trial: Trial): void => markEverything(trial, ResetMethod.Flr), checkFlr]),
-    new ActiveRule(
-      "bus-reset-resets",
-      "A secondary bus reset returns every function below to its defaults",
-      "PCIe 6.6.1",
-      "the next driver or guest finds what the last one left",
-      hasBusReset,
-    ).doing([
-      (trial: Trial): void => markEverything(trial, ResetMethod.Bus),
-      (trial: Trial): void => expectDefaults(trial, BUS_RESET),
-    ]),
-    new ActiveRule(
-      "reset-keeps-sticky",
-      "AER's status, masks and severity outlast FLR and a bus reset",
-      "PCIe 6.6.1, 6.6.2, 7.4",
-      "an error handler loses the log or its settings when it resets the function",
-      (func: PciFunction): bool => aerOf(func) !== 0 && (hasFlr(func) || hasHotReset(func)),
-    ).doing([
-      (trial: Trial): void => {
-        if (hasFlr(trial.func)) markSticky(trial, ResetMethod.Flr);
-      },
-      (trial: Trial): void => expectKept(trial, FLR),
-      (trial: Trial): void => {
-        if (hasHotReset(trial.func)) markSticky(trial, ResetMethod.Bus);
-      },
-      (trial: Trial): void => expectKept(trial, BUS_RESET),
-    ]),
-    new ActiveRule(
-      "msix-reset-masked",
-      "After a reset, every entry of the MSI-X table is masked",
-      "PCIe 7.7.2.8",
-      "the function may send a stale message as soon as MSI-X is enabled",
-      hasMsiX,
-    ).doing([unmaskTable, checkTableMasked]),
-  ];
-}
+export const RESET_RULES: ActiveRule[] = [
+  new ActiveRule(
+    "flr-resets",
+    "100 ms after FLR its bit reads 0, and Command, BARs, MSI, MSI-X, Device Status and the power state are at their defaults",
+    "PCIe 6.6.2",
+    "the next driver or guest finds what the last one left",
+    hasFlr,
+  ).doing([(trial: Trial): void => markEverything(trial, ResetMethod.Flr), checkFlr]),
+  new ActiveRule(
+    "bus-reset-resets",
+    "A secondary bus reset returns every function below to its defaults",
+    "PCIe 6.6.1",
+    "the next driver or guest finds what the last one left",
+    hasBusReset,
+  ).doing([
+    (trial: Trial): void => markEverything(trial, ResetMethod.Bus),
+    (trial: Trial): void => expectDefaults(trial, BUS_RESET),
+  ]),
+  new ActiveRule(
+    "reset-keeps-sticky",
+    "AER's status, masks and severity outlast FLR and a bus reset",
+    "PCIe 6.6.1, 6.6.2, 7.4",
+    "an error handler loses the log or its settings when it resets the function",
+    (func: PciFunction): bool => aerOf(func) !== 0 && (hasFlr(func) || hasHotReset(func)),
+  ).doing([
+    (trial: Trial): void => {
+      if (hasFlr(trial.func)) markSticky(trial, ResetMethod.Flr);
+    },
+    (trial: Trial): void => expectKept(trial, FLR),
+    (trial: Trial): void => {
+      if (hasHotReset(trial.func)) markSticky(trial, ResetMethod.Bus);
+    },
+    (trial: Trial): void => expectKept(trial, BUS_RESET),
+  ]),
+  new ActiveRule(
+    "msix-reset-masked",
+    "After a reset, every entry of the MSI-X table is masked",
+    "PCIe 7.7.2.8",
+    "the function may send a stale message as soon as MSI-X is enabled",
+    hasMsiX,
+  ).doing([unmaskTable, checkTableMasked]),
+];

@@ -150,37 +150,35 @@ function checkAfterReset(trial: Trial): void {
   if (trial.hasFailed) stopVirtual(trial);
 }
 
-export function virtualRules(): ActiveRule[] {
-  return [
-    new ActiveRule(
-      "sriov-vf-enable",
-      "VF Enable makes NumVFs functions appear at the offset and stride, and clearing it removes them",
-      "PCIe 9.3.3.3.1, 9.3.3.7",
-      "an OS has other virtual functions than it believes",
-      isPhysicalFunction,
-    ).doing([
-      startVirtual,
-      checkAppearance,
-      (trial: Trial): void => expectAll(trial, false, "sriov.control.enabled was written as 0"),
-    ]),
-    new ActiveRule(
-      "sriov-vf-header",
-      "A VF's IDs read ffff, and its BARs, pin, decode enables and Interrupt Disable stay 0. A PF answers for its first VF",
-      "PCIe 7.5.1.1, 7.5.1.2.1",
-      "a driver may come to rely on a VF's register that hardware lacks",
-      (func: PciFunction): bool => func.physical !== null || isPhysicalFunction(func),
-    ).doing([
-      (trial: Trial): void => {
-        if (trial.func.physical === null) startVirtual(trial);
-      },
-      checkHeader,
-    ]),
-    new ActiveRule(
-      "sriov-reset",
-      "Resetting the PF clears VF Enable, and removes the VFs",
-      "PCIe 7.5.3.4",
-      "a guest keeps its virtual function through the host's reset",
-      (func: PciFunction): bool => isPhysicalFunction(func) && hasExpressFlr(func),
-    ).doing([resetWithVirtual, checkAfterReset]),
-  ];
-}
+export const VIRTUAL_RULES: ActiveRule[] = [
+  new ActiveRule(
+    "sriov-vf-enable",
+    "VF Enable makes NumVFs functions appear at the offset and stride, and clearing it removes them",
+    "PCIe 9.3.3.3.1, 9.3.3.7",
+    "an OS has other virtual functions than it believes",
+    isPhysicalFunction,
+  ).doing([
+    startVirtual,
+    checkAppearance,
+    (trial: Trial): void => expectAll(trial, false, "sriov.control.enabled was written as 0"),
+  ]),
+  new ActiveRule(
+    "sriov-vf-header",
+    "A VF's IDs read ffff, and its BARs, pin, decode enables and Interrupt Disable stay 0. A PF answers for its first VF",
+    "PCIe 7.5.1.1, 7.5.1.2.1",
+    "a driver may come to rely on a VF's register that hardware lacks",
+    (func: PciFunction): bool => func.physical !== null || isPhysicalFunction(func),
+  ).doing([
+    (trial: Trial): void => {
+      if (trial.func.physical === null) startVirtual(trial);
+    },
+    checkHeader,
+  ]),
+  new ActiveRule(
+    "sriov-reset",
+    "Resetting the PF clears VF Enable, and removes the VFs",
+    "PCIe 7.5.3.4",
+    "a guest keeps its virtual function through the host's reset",
+    (func: PciFunction): bool => isPhysicalFunction(func) && hasExpressFlr(func),
+  ).doing([resetWithVirtual, checkAfterReset]),
+];

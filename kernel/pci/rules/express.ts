@@ -121,50 +121,46 @@ function checkNoLink(func: PciFunction, verdict: Verdict): void {
   }
 }
 
-export function expressRules(): Rule[] {
-  return [
-    new Rule(
-      PCIE_TYPE_VALID.id,
-      "The version is 1 or 2, and the port type fits the header's layout and the place in the tree",
-      "PCIe 1.3, 7.5.3.2",
-      isExpress,
-      checkType,
-    ),
-    new Rule(
-      "pcie-status-legacy-zero",
-      "66 MHz, fast back-to-back and DEVSEL are 0 in the status register of each PCI Express side",
-      "PCIe 7.5.1.1.4, 7.5.1.3.7",
-      hasExpressPrimary,
-      (func: PciFunction, verdict: Verdict): void => {
-        checkBusTiming(func, STATUS, verdict);
-        if (isExpressPort(func)) checkBusTiming(func, SECONDARY_STATUS, verdict);
-      },
-    ),
-    new Rule(
-      "pcie-devcap-valid",
-      "The payload code is at most 5, version 2 claims role-based errors, and only endpoints claim FLR or latencies",
-      "PCIe 7.5.3.3",
-      isExpress,
-      checkDeviceCapabilities,
-    ),
-    new Rule(
-      "pcie-integrated-no-link",
-      "The link registers of an integrated endpoint read 0",
-      "PCIe 7.5.3",
-      (func: PciFunction): bool => isExpress(func) && isIntegrated(func) && isVersion2(func),
-      checkNoLink,
-    ),
-    new Rule(
-      "mrrs-not-minimal",
-      "Advice: an endpoint's read request size is above 128 bytes",
-      "FWTS: maxreadreq",
-      (func: PciFunction): bool => isExpress(func) && func.portType <= PortType.LegacyEndpoint && !isVirtual(func),
-      (func: PciFunction, verdict: Verdict): void => {
-        if (READ_REQUEST_SETTING.isSet(readExpress(func, DEVICE_CONTROL))) return;
-        verdict.advise(
-          "express.deviceControl.maxReadRequestBytes reads 128, expected 512, so its DMA reads may be slow",
-        );
-      },
-    ),
-  ];
-}
+export const EXPRESS_RULES: Rule[] = [
+  new Rule(
+    PCIE_TYPE_VALID.id,
+    "The version is 1 or 2, and the port type fits the header's layout and the place in the tree",
+    "PCIe 1.3, 7.5.3.2",
+    isExpress,
+    checkType,
+  ),
+  new Rule(
+    "pcie-status-legacy-zero",
+    "66 MHz, fast back-to-back and DEVSEL are 0 in the status register of each PCI Express side",
+    "PCIe 7.5.1.1.4, 7.5.1.3.7",
+    hasExpressPrimary,
+    (func: PciFunction, verdict: Verdict): void => {
+      checkBusTiming(func, STATUS, verdict);
+      if (isExpressPort(func)) checkBusTiming(func, SECONDARY_STATUS, verdict);
+    },
+  ),
+  new Rule(
+    "pcie-devcap-valid",
+    "The payload code is at most 5, version 2 claims role-based errors, and only endpoints claim FLR or latencies",
+    "PCIe 7.5.3.3",
+    isExpress,
+    checkDeviceCapabilities,
+  ),
+  new Rule(
+    "pcie-integrated-no-link",
+    "The link registers of an integrated endpoint read 0",
+    "PCIe 7.5.3",
+    (func: PciFunction): bool => isExpress(func) && isIntegrated(func) && isVersion2(func),
+    checkNoLink,
+  ),
+  new Rule(
+    "mrrs-not-minimal",
+    "Advice: an endpoint's read request size is above 128 bytes",
+    "FWTS: maxreadreq",
+    (func: PciFunction): bool => isExpress(func) && func.portType <= PortType.LegacyEndpoint && !isVirtual(func),
+    (func: PciFunction, verdict: Verdict): void => {
+      if (READ_REQUEST_SETTING.isSet(readExpress(func, DEVICE_CONTROL))) return;
+      verdict.advise("express.deviceControl.maxReadRequestBytes reads 128, expected 512, so its DMA reads may be slow");
+    },
+  ),
+];

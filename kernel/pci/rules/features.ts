@@ -67,38 +67,36 @@ function checkMsi(func: PciFunction, verdict: Verdict): void {
     );
 }
 
-export function featureRules(): Rule[] {
-  return [
-    new Rule(
-      "pcie-needs-pm",
-      "Every PCI Express function but a VF has the power management capability",
-      "PCIe 7.5.2",
-      (func: PciFunction): bool => isExpress(func) && !isVirtual(func),
-      (func: PciFunction, verdict: Verdict): void => {
-        if (surelyLacks(func, CapabilityId.PowerManagement, verdict))
-          verdict.violate("It has no pm capability (ID 0x01), so an OS cannot put it to sleep, or reset it that way");
-      },
-    ),
-    new Rule(
-      "pm-fields-valid",
-      "The version is 1 to 3, and PME Clock is 0 on PCI Express. Advice: PME is claimed only from states that exist",
-      "PCIe 7.5.2.1",
-      (func: PciFunction): bool => holds(func, CapabilityId.PowerManagement, POWER_CAPABILITIES),
-      checkPower,
-    ),
-    new Rule(
-      "pcie-needs-msi",
-      "A PCI Express endpoint with a pin also has MSI or MSI-X. Advice: so does a port",
-      "PCIe 6.1.4",
-      (func: PciFunction): bool => isExpress(func) && func.interruptPin !== 0,
-      checkHasMessages,
-    ),
-    new Rule(
-      "msi-fields-valid",
-      "At most 32 vectors are asked for, and no more are enabled. A PCI Express endpoint has 64-bit addresses",
-      "PCIe 7.7.1.2",
-      (func: PciFunction): bool => holds(func, CapabilityId.Msi, MSI_CONTROL),
-      checkMsi,
-    ),
-  ];
-}
+export const FEATURE_RULES: Rule[] = [
+  new Rule(
+    "pcie-needs-pm",
+    "Every PCI Express function but a VF has the power management capability",
+    "PCIe 7.5.2",
+    (func: PciFunction): bool => isExpress(func) && !isVirtual(func),
+    (func: PciFunction, verdict: Verdict): void => {
+      if (surelyLacks(func, CapabilityId.PowerManagement, verdict))
+        verdict.violate("It has no pm capability (ID 0x01), so an OS cannot put it to sleep, or reset it that way");
+    },
+  ),
+  new Rule(
+    "pm-fields-valid",
+    "The version is 1 to 3, and PME Clock is 0 on PCI Express. Advice: PME is claimed only from states that exist",
+    "PCIe 7.5.2.1",
+    (func: PciFunction): bool => holds(func, CapabilityId.PowerManagement, POWER_CAPABILITIES),
+    checkPower,
+  ),
+  new Rule(
+    "pcie-needs-msi",
+    "A PCI Express endpoint with a pin also has MSI or MSI-X. Advice: so does a port",
+    "PCIe 6.1.4",
+    (func: PciFunction): bool => isExpress(func) && func.interruptPin !== 0,
+    checkHasMessages,
+  ),
+  new Rule(
+    "msi-fields-valid",
+    "At most 32 vectors are asked for, and no more are enabled. A PCI Express endpoint has 64-bit addresses",
+    "PCIe 7.7.1.2",
+    (func: PciFunction): bool => holds(func, CapabilityId.Msi, MSI_CONTROL),
+    checkMsi,
+  ),
+];

@@ -67,36 +67,33 @@ function needsSubsystem(func: PciFunction): bool {
   return func.hasHeader && func.headerType === HeaderType.Device && !isExempt;
 }
 
-export function identityRules(): Rule[] {
-  return [
-    new Rule(
-      "multifunction-consistent",
-      "Functions 1 to 7 exist only if function 0 does, and has the multi-function bit",
-      "PCIe 7.5.1.1.9",
-      isNumberedInDevice,
-      checkFunctions,
-    ),
-    new Rule(
-      "interrupt-pin-valid",
-      "Interrupt Pin is 0 to 4",
-      "PCIe 7.5.1.1.13",
-      hasHeader,
-      (func: PciFunction, verdict: Verdict): void => {
-        const pin = func.config.read8(INTERRUPT_PIN_OFFSET);
-        if (pin > 4)
-          verdict.violate(`interrupt.pin reads ${pin}, expected 0 to 4, so an OS cannot route the interrupt`);
-      },
-    ),
-    new Rule(
-      "subsystem-ids",
-      "Advice: an endpoint's subsystem vendor is neither 0000 nor ffff",
-      "PCIe 7.5.1.2.3",
-      needsSubsystem,
-      (func: PciFunction, verdict: Verdict): void => {
-        if (subsystemOf(func) !== 0) return;
-        const fault = `subsystem.vendorId reads 0x${hex(func.config.read16(0x2c), 4)}, expected a vendor's ID`;
-        verdict.advise(`${fault}, so a driver cannot tell one product with this chip from another`);
-      },
-    ),
-  ];
-}
+export const IDENTITY_RULES: Rule[] = [
+  new Rule(
+    "multifunction-consistent",
+    "Functions 1 to 7 exist only if function 0 does, and has the multi-function bit",
+    "PCIe 7.5.1.1.9",
+    isNumberedInDevice,
+    checkFunctions,
+  ),
+  new Rule(
+    "interrupt-pin-valid",
+    "Interrupt Pin is 0 to 4",
+    "PCIe 7.5.1.1.13",
+    hasHeader,
+    (func: PciFunction, verdict: Verdict): void => {
+      const pin = func.config.read8(INTERRUPT_PIN_OFFSET);
+      if (pin > 4) verdict.violate(`interrupt.pin reads ${pin}, expected 0 to 4, so an OS cannot route the interrupt`);
+    },
+  ),
+  new Rule(
+    "subsystem-ids",
+    "Advice: an endpoint's subsystem vendor is neither 0000 nor ffff",
+    "PCIe 7.5.1.2.3",
+    needsSubsystem,
+    (func: PciFunction, verdict: Verdict): void => {
+      if (subsystemOf(func) !== 0) return;
+      const fault = `subsystem.vendorId reads 0x${hex(func.config.read16(0x2c), 4)}, expected a vendor's ID`;
+      verdict.advise(`${fault}, so a driver cannot tell one product with this chip from another`);
+    },
+  ),
+];

@@ -153,54 +153,50 @@ function admitsOneDevice(port: PciFunction): bool {
   return !isVersion2(port) || (holds(port, CapabilityId.Express, DEVICE_CONTROL_2) && !forwardsAri(port));
 }
 
-export function linkRules(): Rule[] {
-  return [
-    new Rule(
-      "link-fields-valid",
-      "The greatest speed and width are legal codes, and a link that is up does not exceed them",
-      "PCIe 7.5.3.6, 7.5.3.8",
-      ownsLink,
-      checkFields,
-    ),
-    new Rule(
-      "link-active-reporting",
-      "A hot-plug port claims link-active reporting. The bit is 1 just when the link is up, and 0 if not claimed",
-      "PCIe 7.5.3.6, 7.5.3.8",
-      ownsLink,
-      checkActiveReporting,
-    ),
-    new Rule(
-      "slot-presence",
-      "Presence Detect State is 1 when a function answers below the slot",
-      "PCIe 7.5.3.11",
-      (func: PciFunction): bool => hasSlot(func) && isLinkUp(func),
-      (func: PciFunction, verdict: Verdict): void => {
-        if (CARD_PRESENT.isSet(readExpress(func, SLOT_STATUS))) return;
-        verdict.violate(
-          "express.slotStatus.present reads 0, expected 1, so a hot-plug driver may remove the card below",
-        );
-      },
-    ),
-    new Rule(
-      "aspm-consistent",
-      "A state is enabled only if both ends claim it, and L1 below only if it is on above. Advice: both ends match, and the FADT allows ASPM",
-      "PCIe 7.5.3.7; FWTS: aspm",
-      endsLink,
-      checkAspm,
-    ),
-    new Rule(
-      "link-ends-agree",
-      "Both ends of a link report the same speed and width, within what both can do",
-      "PCIe 7.5.3.8",
-      endsLink,
-      checkEnds,
-    ),
-    new Rule(
-      "port-one-device",
-      "Without ARI forwarding, only device 0 answers below a root or downstream port",
-      "PCIe 7.3.1",
-      admitsOneDevice,
-      checkOneDevice,
-    ),
-  ];
-}
+export const LINK_RULES: Rule[] = [
+  new Rule(
+    "link-fields-valid",
+    "The greatest speed and width are legal codes, and a link that is up does not exceed them",
+    "PCIe 7.5.3.6, 7.5.3.8",
+    ownsLink,
+    checkFields,
+  ),
+  new Rule(
+    "link-active-reporting",
+    "A hot-plug port claims link-active reporting. The bit is 1 just when the link is up, and 0 if not claimed",
+    "PCIe 7.5.3.6, 7.5.3.8",
+    ownsLink,
+    checkActiveReporting,
+  ),
+  new Rule(
+    "slot-presence",
+    "Presence Detect State is 1 when a function answers below the slot",
+    "PCIe 7.5.3.11",
+    (func: PciFunction): bool => hasSlot(func) && isLinkUp(func),
+    (func: PciFunction, verdict: Verdict): void => {
+      if (CARD_PRESENT.isSet(readExpress(func, SLOT_STATUS))) return;
+      verdict.violate("express.slotStatus.present reads 0, expected 1, so a hot-plug driver may remove the card below");
+    },
+  ),
+  new Rule(
+    "aspm-consistent",
+    "A state is enabled only if both ends claim it, and L1 below only if it is on above. Advice: both ends match, and the FADT allows ASPM",
+    "PCIe 7.5.3.7; FWTS: aspm",
+    endsLink,
+    checkAspm,
+  ),
+  new Rule(
+    "link-ends-agree",
+    "Both ends of a link report the same speed and width, within what both can do",
+    "PCIe 7.5.3.8",
+    endsLink,
+    checkEnds,
+  ),
+  new Rule(
+    "port-one-device",
+    "Without ARI forwarding, only device 0 answers below a root or downstream port",
+    "PCIe 7.3.1",
+    admitsOneDevice,
+    checkOneDevice,
+  ),
+];

@@ -75,21 +75,19 @@ function checkExtendedList(func: PciFunction, verdict: Verdict): void {
   else verdict.violate(message);
 }
 
-export function listRules(): Rule[] {
-  return [
-    new Rule(
-      CAP_LIST_VALID.id,
-      `${CAP_LIST_VALID.statement}, and no structures overlap. Advice: every ID is known`,
-      "PCIe 7.5.1.1.11",
-      CAP_LIST_VALID.appliesTo,
-      checkStandardList,
-    ),
-    new Rule(
-      EXT_CAP_LIST_VALID.id,
-      `${EXT_CAP_LIST_VALID.statement}, no structures overlap, and an empty list reads 0. Advice: every ID is known`,
-      "PCIe 7.6.1",
-      EXT_CAP_LIST_VALID.appliesTo,
-      checkExtendedList,
-    ),
-  ];
-}
+export const LIST_RULES: Rule[] = [
+  new Rule(
+    CAP_LIST_VALID.id,
+    `${CAP_LIST_VALID.statement}, and no structures overlap. Advice: every ID is known`,
+    "PCIe 7.5.1.1.11",
+    CAP_LIST_VALID.appliesTo,
+    checkStandardList,
+  ),
+  new Rule(
+    EXT_CAP_LIST_VALID.id,
+    `${EXT_CAP_LIST_VALID.statement}, no structures overlap, and an empty list reads 0. Advice: every ID is known`,
+    "PCIe 7.6.1",
+    EXT_CAP_LIST_VALID.appliesTo,
+    checkExtendedList,
+  ),
+];

@@ -62,29 +62,27 @@ function checkPrefetching(func: PciFunction, verdict: Verdict): void {
   }
 }
 
-export function sizeRules(): Rule[] {
-  return [
-    new Rule(BAR_TYPE_VALID.id, BAR_TYPE_VALID.statement, "PCIe 7.5.1.2.1", BAR_TYPE_VALID.appliesTo, checkTypes),
-    new Rule(
-      BAR_SIZE_MASK.id,
-      `${BAR_SIZE_MASK.statement}, to the top bit or, for I/O, to bit 15`,
-      "PCIe 7.5.1.2.1",
-      (func: PciFunction): bool => hasSizedBar(func) || (func.rom !== null && func.rom!.mask !== 0),
-      checkMasks,
-    ),
-    new Rule(
-      "bar-size-limits",
-      "An I/O BAR takes at most 256 bytes. A memory BAR takes at least 16, and on PCI Express 128",
-      "PCIe 7.5.1.2.1",
-      hasSizedBar,
-      checkLimits,
-    ),
-    new Rule(
-      "pcie-prefetch-64bit",
-      "A prefetchable BAR of a PCI Express endpoint is 64 bits wide, unless that is a legacy or integrated one",
-      "PCIe 1.3.2.2",
-      (func: PciFunction): bool => func.portType === PortType.Endpoint && func.bars.length > 0 && !isVirtual(func),
-      checkPrefetching,
-    ),
-  ];
-}
+export const SIZE_RULES: Rule[] = [
+  new Rule(BAR_TYPE_VALID.id, BAR_TYPE_VALID.statement, "PCIe 7.5.1.2.1", BAR_TYPE_VALID.appliesTo, checkTypes),
+  new Rule(
+    BAR_SIZE_MASK.id,
+    `${BAR_SIZE_MASK.statement}, to the top bit or, for I/O, to bit 15`,
+    "PCIe 7.5.1.2.1",
+    (func: PciFunction): bool => hasSizedBar(func) || (func.rom !== null && func.rom!.mask !== 0),
+    checkMasks,
+  ),
+  new Rule(
+    "bar-size-limits",
+    "An I/O BAR takes at most 256 bytes. A memory BAR takes at least 16, and on PCI Express 128",
+    "PCIe 7.5.1.2.1",
+    hasSizedBar,
+    checkLimits,
+  ),
+  new Rule(
+    "pcie-prefetch-64bit",
+    "A prefetchable BAR of a PCI Express endpoint is 64 bits wide, unless that is a legacy or integrated one",
+    "PCIe 1.3.2.2",
+    (func: PciFunction): bool => func.portType === PortType.Endpoint && func.bars.length > 0 && !isVirtual(func),
+    checkPrefetching,
+  ),
+];

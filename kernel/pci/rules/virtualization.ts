@@ -82,21 +82,19 @@ function checkSrIov(func: PciFunction, verdict: Verdict): void {
     verdict.violate("express.deviceCapabilities.flr reads 0, expected 1 in a PF, so a host cannot reset it alone");
 }
 
-export function virtualizationRules(): Rule[] {
-  return [
-    new Rule(
-      "ari-next-function",
-      "Next Function is 0, or names a higher function that exists and is no VF",
-      "PCIe: ARI Capability Register",
-      isAriFunction,
-      checkNextFunction,
-    ),
-    new Rule(
-      "sriov-fields-valid",
-      "Offset and stride are usable, the six required page sizes are offered, InitialVFs equals TotalVFs without migration, and the PF has FLR",
-      "PCIe 7.5.3.3, 9.3.3",
-      (func: PciFunction): bool => findSrIov(func) !== 0 && !isVirtual(func),
-      checkSrIov,
-    ),
-  ];
-}
+export const VIRTUALIZATION_RULES: Rule[] = [
+  new Rule(
+    "ari-next-function",
+    "Next Function is 0, or names a higher function that exists and is no VF",
+    "PCIe: ARI Capability Register",
+    isAriFunction,
+    checkNextFunction,
+  ),
+  new Rule(
+    "sriov-fields-valid",
+    "Offset and stride are usable, the six required page sizes are offered, InitialVFs equals TotalVFs without migration, and the PF has FLR",
+    "PCIe 7.5.3.3, 9.3.3",
+    (func: PciFunction): bool => findSrIov(func) !== 0 && !isVirtual(func),
+    checkSrIov,
+  ),
+];
