@@ -100,7 +100,7 @@ build/compiled.wasm: $(KERNEL_SOURCES) asconfig.json build/tools/visitors.js
 build/tspci.wasm: build/compiled.wasm build/tools/build.js
 	$(STEP) preinitialize $@ $<
 
-build/c/tspci.c: build/tspci.wasm build/tools/build.js
+build/c/tspci.c: build/tspci.wasm
 	@mkdir -p $(@D)
 	$(STEP) translate $@ $<
 

@@ -6,7 +6,6 @@
 #include "shim.h"
 #include "tspci.h"
 
-#define WASM_PAGE 65536
 #define SMALL_PAGE 4096
 #define GIGABYTE (1ull << 30)
 /* Shows physical memory as far as linear memory reaches. Nothing is mapped in the 8 GiB that wasm can add to that. */

@@ -2,7 +2,6 @@
 #include <string.h>
 #include "shim.h"
 
-#define PAGE_SIZE LARGE_PAGE_SIZE
 #define WINDOWS 256
 #define WINDOW_GIGABYTE 4
 #define UNCACHED_LARGE_PAGE (PRESENT_WRITABLE | 0x18 | LARGE_PAGE)
@@ -14,17 +13,17 @@ static uint64_t directory[2 * WINDOWS] __attribute__((aligned(4096)));
  * of up to one page fits. Windows are reused, so page tables cannot run out wherever BARs lie.
  */
 static void *map(uint64_t address) {
-  uint64_t page = address / PAGE_SIZE;
+  uint64_t page = address / LARGE_PAGE_SIZE;
   uint64_t slot = 2 * ((page ^ page >> 8) % WINDOWS);
-  uint64_t entry = page * PAGE_SIZE | UNCACHED_LARGE_PAGE;
-  char *window = (char *)((uint64_t)WINDOW_GIGABYTE << 30) + slot * PAGE_SIZE;
+  uint64_t entry = page * LARGE_PAGE_SIZE | UNCACHED_LARGE_PAGE;
+  char *window = (char *)((uint64_t)WINDOW_GIGABYTE << 30) + slot * LARGE_PAGE_SIZE;
   if (UNLIKELY((directory[slot] & ~0x60ull) != entry)) { /* The CPU sets the accessed and dirty bits. */
     page_directory_pointers[WINDOW_GIGABYTE] = (uintptr_t)directory | PRESENT_WRITABLE;
     directory[slot] = entry;
-    directory[slot + 1] = entry + PAGE_SIZE;
-    __asm__ volatile("invlpg (%0); invlpg (%1)" : : "r"(window), "r"(window + PAGE_SIZE) : "memory");
+    directory[slot + 1] = entry + LARGE_PAGE_SIZE;
+    __asm__ volatile("invlpg (%0); invlpg (%1)" : : "r"(window), "r"(window + LARGE_PAGE_SIZE) : "memory");
   }
-  return window + address % PAGE_SIZE;
+  return window + address % LARGE_PAGE_SIZE;
 }
 
 /* The kernel's own image is ordinary cached memory. */
@@ -49,16 +48,16 @@ ACCESSORS(8, "movb")
 ACCESSORS(16, "movw")
 ACCESSORS(32, "movl")
 
-static uint64_t at_most_a_page(uint64_t length) { return length < PAGE_SIZE ? length : PAGE_SIZE; }
+static uint64_t at_most_a_page(uint64_t length) { return length < LARGE_PAGE_SIZE ? length : LARGE_PAGE_SIZE; }
 
 void IMPORT(physical, copyFromPhysical, uint32_t target, uint64_t source, uint32_t length) {
   uint8_t *bytes = linear(target, length);
-  for (uint64_t at = 0; at < length; at += PAGE_SIZE)
+  for (uint64_t at = 0; at < length; at += LARGE_PAGE_SIZE)
     memcpy(bytes + at, pointer(source + at), at_most_a_page(length - at));
 }
 
 void IMPORT(physical, copyToPhysical, uint64_t target, uint32_t source, uint32_t length) {
   uint8_t *bytes = linear(source, length);
-  for (uint64_t at = 0; at < length; at += PAGE_SIZE)
+  for (uint64_t at = 0; at < length; at += LARGE_PAGE_SIZE)
     memcpy(pointer(target + at), bytes + at, at_most_a_page(length - at));
 }

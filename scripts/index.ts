@@ -10,7 +10,13 @@ import { checkOutputs } from "./host/output.ts";
 import type { Machine } from "./live/machine.ts";
 import { checked } from "./protocol/api-options.ts";
 import { resultOf } from "./protocol/log.ts";
-import type { CheckFiles, KernelOptions, MachineOptions, RuleOptions } from "./protocol/options.ts";
+import {
+  type CheckFiles,
+  type KernelOptions,
+  type MachineOptions,
+  outputsOf,
+  type RuleOptions,
+} from "./protocol/options.ts";
 import type { Registers } from "./protocol/registers.ts";
 import type { Report, Result } from "./protocol/report.ts";
 import { checkSnapshot } from "./protocol/shape.ts";
@@ -84,15 +90,12 @@ export async function replay(
 
 /** The conformance check. The status is 1 if a rule fails and the baseline does not hold that. */
 export async function check(options: CheckOptions = {}): Promise<Result & Required<Pick<Report, "checks">>> {
-  const { baseline, saveBaseline, junit, svg } = checked(options);
+  const { baseline } = checked(options);
   const [dump, acpi] = [options.dump, options.acpi].map((source) =>
     source === undefined ? source : pathOrBytes(source),
   );
   const inputs = [dump, acpi, baseline].filter((source) => typeof source === "string");
-  checkOutputs(
-    [saveBaseline, junit, svg].filter((path) => path !== undefined),
-    inputs,
-  );
+  checkOutputs(outputsOf(options), inputs);
   const { judged, status } = await runCheck({ ...options, dump, acpi, format: "json" }, inputs);
   return Object.defineProperty(judged as Required<Result>, "status", { value: status });
 }

@@ -8,6 +8,7 @@
 #define UNLIKELY(x) __builtin_expect(!!(x), 0)
 #define wasm_rt_memcpy __builtin_memcpy
 #define wasm_rt_is_initialized() true
+#define WASM_PAGE 65536
 
 /* The kernel's module has guard pages (boot/memory.c). That of users' drivers compares and counts. */
 #if !WASM_RT_MEMCHECK_GUARD_PAGES

@@ -6,7 +6,6 @@
 #include "../../boot/shim.h"
 
 #define LOAD 0
-#define WASM_PAGE 65536
 
 void w2c_tspci_nameSourceFiles(struct w2c_tspci *);
 

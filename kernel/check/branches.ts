@@ -2,9 +2,9 @@
 // map, which takes the longer the more is mapped.
 
 import { PciFunction } from "../pci/model/function";
-import { Requirement } from "../pci/rules/rule";
 import { pauseDecode, resumeDecode } from "../pci/scan/bars";
 import { Bench } from "./bench";
+import { ActiveRule } from "./trial";
 
 /** Some functions that depend on the same one of a root bus. */
 export class Branch {
@@ -21,10 +21,8 @@ export class Branch {
     if (bench.subjectOf(top).lostIn === null) this.paused = pauseDecode(top);
   }
 
-  isSubjectTo(rule: Requirement): bool {
-    for (let i = 0; i < this.functions.length; i++) {
-      if (this.functions[i].hasHeader && rule.appliesTo(this.functions[i])) return true;
-    }
+  isSubjectTo(rule: ActiveRule): bool {
+    for (let i = 0; i < this.functions.length; i++) if (rule.covers(this.functions[i])) return true;
     return false;
   }
 

@@ -38,7 +38,7 @@ function depthOf(func: PciFunction): i32 {
 function batchesFor(rule: ActiveRule, functions: PciFunction[], bench: Bench): Batch[] {
   const batches = new Map<i32, Batch>();
   for (let i = 0; i < functions.length; i++) {
-    if (!functions[i].hasHeader || !rule.appliesTo(functions[i])) continue;
+    if (!rule.covers(functions[i])) continue;
     const key = rule.hasWaits ? depthOf(functions[i]) : i;
     if (!batches.has(key)) batches.set(key, new Batch(bench, rule));
     batches.get(key).add(functions[i]);
@@ -83,7 +83,7 @@ function tryRules(rules: ActiveRule[], functions: PciFunction[], bench: Bench): 
 /** So that a rule that was asked for by name does not seem to have passed. */
 function excuse(rule: ActiveRule, functions: PciFunction[], outcomes: Outcome[]): void {
   for (let i = 0; i < functions.length; i++) {
-    if (functions[i].hasHeader && rule.appliesTo(functions[i]))
+    if (rule.covers(functions[i]))
       outcomes.push(new Outcome(rule, functions[i], Result.Skip, "It needs a live function, not a dump"));
   }
 }

@@ -15,10 +15,10 @@ import { CapabilityId, ExtendedId } from "../pci/registers/capabilities/ids";
 import { CLASS_OFFSET, HeaderType, ID_OFFSET, SECONDARY_STATUS, STATUS } from "../pci/registers/header";
 import { Register } from "../pci/registers/register";
 import { PlacedField } from "../pci/registers/survey";
+import { RETRY_VENDOR } from "../pci/scan/probe";
 
 /** A function has this long to become ready, after a reset or after it is made. */
 const READY_LIMIT_MS: u32 = 1000;
-const RETRY_VENDOR: u32 = 0x0001;
 
 /** A virtual function has no IDs, but it has a class. */
 export function answers(address: Address): bool {

@@ -42,6 +42,11 @@ export class ActiveRule extends Requirement {
     return this.steps.length > 1;
   }
 
+  /** No rule writes to a function whose header cannot be trusted. */
+  covers(func: PciFunction): bool {
+    return func.hasHeader && this.appliesTo(func);
+  }
+
   probing(rows: Row[]): ActiveRule {
     this.rows = rows;
     return this;

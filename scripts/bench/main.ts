@@ -18,7 +18,7 @@ const { values, positionals } = parseArgs({
 });
 const rounds = Number(values.rounds);
 
-function boot(): void {
+async function boot(): Promise<void> {
   const machine = "q35-desktop";
   const linux = ["-kernel", file("vmlinuz"), "-initrd", file("initramfs"), "-append", "console=ttyS0 quiet"];
   const contenders = {
@@ -31,7 +31,7 @@ function boot(): void {
     grub: qemu(machine, ["-cdrom", file("grub.iso"), "-boot", "order=d"], "1234:11e8"),
     linux: qemu(machine, linux, "[1234:11e8]", 0),
   };
-  const times = race(contenders, rounds);
+  const times = await race(contenders, rounds);
   printRow("The floor, ms", times.floor, 0);
   printRow("`-kernel`, text, × floor", ratios(times.text, times.floor), 2, atMost(1.3));
   printRow("`-kernel`, JSON, × floor", ratios(times.json, times.floor), 2, atMost(1.8));
@@ -66,21 +66,21 @@ function accesses(): void {
   );
 }
 
-function large(): void {
+async function large(): Promise<void> {
   const contenders = { floor: floor("q35-ports-240", "-m", "64"), text: tspci("q35-ports-240", "", "-m", "64") };
-  const times = race(contenders, Math.ceil(rounds / 4));
+  const times = await race(contenders, Math.ceil(rounds / 4));
   printRow("The floor of q35-ports-240, ms", times.floor, 0);
   printRow("q35-ports-240 in 64 MiB, × its floor", ratios(times.text, times.floor), 2, atMost(2.5));
 }
 
-function cli(): void {
+async function cli(): Promise<void> {
   const contenders = {
     node: plain([process.execPath, "-e", ""], ""),
     version: plain([...CLI, "--version"], "."),
     qemu: tuned(tspci("q35-desktop", "scan=assign", "-bios", "qboot.rom")),
     scan: plain([...CLI, "scan", "--fast", "--", ...topology("q35-desktop")], "1234:11e8"),
   };
-  const times = race(contenders, 2 * rounds + 1);
+  const times = await race(contenders, 2 * rounds + 1);
   printRow(
     "`tspci --version`, ms more than Node",
     times.version.map((time, round) => time - times.node[round]),
@@ -91,13 +91,16 @@ function cli(): void {
   printRow("`tspci scan`, ms more than Node and QEMU", overhead, 0, atMost(60));
 }
 
-function check(): void {
+async function check(): Promise<void> {
   const command = [...CLI, "check", "--", ...topology("q35-desktop")];
-  const times = race({ floor: floor("q35-desktop"), check: { command, proof: " passed\n", exitCode: 1 } }, rounds);
+  const times = await race(
+    { floor: floor("q35-desktop"), check: { command, proof: " passed\n", exitCode: 1 } },
+    rounds,
+  );
   printRow("`tspci check`, × floor", ratios(times.check, times.floor), 2, atMost(5));
 }
 
-function driver(): void {
+async function driver(): Promise<void> {
   process.env.TSPCI_CACHE = file("cache");
   const source = readFileSync(join(ROOT, "examples/e1000.ts"), "utf8");
   const edit = (): void => writeFileSync(file("e1000.ts"), source.replace('"mac"', `"mac ${Date.now()}"`));
@@ -114,7 +117,10 @@ function driver(): void {
     ...card,
   ];
   const scan = plain(command, "52:54:00");
-  const times = race({ floor: floor("q35-desktop"), edited: { ...scan, prepare: edit }, unchanged: scan }, rounds);
+  const times = await race(
+    { floor: floor("q35-desktop"), edited: { ...scan, prepare: edit }, unchanged: scan },
+    rounds,
+  );
   printRow("`scan --driver` after an edit, × floor", ratios(times.edited, times.floor), 1, atMost(12));
   printRow("`scan --driver` with no edit, × floor", ratios(times.unchanged, times.floor), 2, atMost(2.5));
   rmSync(file("cache"), { recursive: true });
@@ -133,7 +139,7 @@ function writeDump(count: number): string {
   return file(`dump-${count}`);
 }
 
-function replay(): void {
+async function replay(): Promise<void> {
   const [small, big] = [writeDump(1000), writeDump(10_000)];
   const contenders = {
     lspci: plain(["lspci", "-F", small, "-vvv"], "0003:17:19.0"),
@@ -141,7 +147,7 @@ function replay(): void {
     full: plain([...CLI, "replay", small, "-vv"], "0003:17:19.0"),
     big: plain([...CLI, "replay", big], "0027:17:19.0"),
   };
-  const times = race(contenders, rounds);
+  const times = await race(contenders, rounds);
   printRow("`lspci -F -vvv` on 1,000 functions, ms", times.lspci, 0);
   printRow("`tspci replay`, × lspci", ratios(times.text, times.lspci), 2, atMost(1));
   printRow("`tspci replay -vv`, × lspci", ratios(times.full, times.lspci), 2, atMost(2));

@@ -1,4 +1,4 @@
-// Times whole processes, and counts config accesses from outside the guest.
+// Times processes and calls, and counts config accesses from outside the guest.
 
 import { spawnSync } from "node:child_process";
 import { readFileSync, rmSync } from "node:fs";
@@ -16,6 +16,9 @@ export interface Contender {
   prepare?: () => void;
 }
 
+/** A call in this process. */
+export type Work = () => unknown;
+
 /** Returns the milliseconds that it took, and its standard output. */
 export function run({ command, proof, exitCode, prepare }: Contender): [number, string] {
   prepare?.();
@@ -32,13 +35,23 @@ export function run({ command, proof, exitCode, prepare }: Contender): [number, 
   return [elapsed, result.stdout.toString()];
 }
 
-/** The contenders take turns, so a slow spell of the machine hits them all. A first round warms the caches. */
-export function race<Name extends string>(contenders: Record<Name, Contender>, rounds: number): Record<Name, number[]> {
-  const entries = Object.entries<Contender>(contenders);
+async function timeOf(entrant: Contender | Work): Promise<number> {
+  if (typeof entrant !== "function") return run(entrant)[0];
+  const start = performance.now();
+  await entrant();
+  return performance.now() - start;
+}
+
+/** The entrants take turns, so a slow spell of the machine hits them all. A first round warms the caches. */
+export async function race<Name extends string>(
+  entrants: Record<Name, Contender | Work>,
+  rounds: number,
+): Promise<Record<Name, number[]>> {
+  const entries = Object.entries<Contender | Work>(entrants);
   const times = Object.fromEntries(entries.map(([name]): [string, number[]] => [name, []]));
   for (let round = 0; round <= rounds; round++) {
-    for (const [name, contender] of entries) {
-      const [elapsed] = run(contender);
+    for (const [name, entrant] of entries) {
+      const elapsed = await timeOf(entrant);
       if (round > 0) times[name].push(elapsed);
     }
   }

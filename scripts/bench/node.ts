@@ -10,7 +10,7 @@ import { boot, type Machine, scan } from "../index.ts";
 import { Connection } from "../live/connection.ts";
 import { Qmp } from "../live/qmp.ts";
 import { floor, HEADLESS, QEMU, topology, tuned } from "./contenders.ts";
-import { ratios, run } from "./measure.ts";
+import { race, ratios, type Work } from "./measure.ts";
 import { atMost, printRow } from "./table.ts";
 
 const MACHINE = "q35-desktop";
@@ -18,27 +18,10 @@ const EDU_IDS = 0x11e81234;
 const EDU_VERSION = 0x010000ed;
 /** So many that the first, which waits for an idle machine to wake, does not decide the figure. */
 const READS = 20_000;
+const UART_READS = 200;
 const LIMIT_MS = 600_000;
 /** Where SeaBIOS puts ECAM on q35. */
 const ECAM = 0xb0000000;
-
-type Work = () => unknown;
-
-/** Like `race`, for calls. The times are in milliseconds. */
-async function raceCalls<Name extends string>(
-  calls: Record<Name, Work>,
-  rounds: number,
-): Promise<Record<Name, number[]>> {
-  const times = Object.fromEntries(Object.keys(calls).map((name): [string, number[]] => [name, []]));
-  for (let round = 0; round <= rounds; round++) {
-    for (const [name, work] of Object.entries<Work>(calls)) {
-      const start = performance.now();
-      await work();
-      if (round > 0) times[name].push(performance.now() - start);
-    }
-  }
-  return times as Record<Name, number[]>;
-}
 
 function demand(isRight: boolean, what: string): void {
   if (!isRight) throw new Error(`${what} gave a wrong answer`);
@@ -48,9 +31,9 @@ async function findsEdu(report: ReturnType<typeof scan>): Promise<void> {
   demand((await report).functions.at(-1)?.deviceId === "11e8", "a scan");
 }
 
-function reads(read: () => Promise<number>, expected: number): Work {
+function reads(read: () => Promise<number>, expected: number, count: number = READS): Work {
   return async () => {
-    for (let i = 0; i < READS; i++) demand((await read()) === expected, "a read");
+    for (let i = 0; i < count; i++) demand((await read()) === expected, "a read");
   };
 }
 
@@ -71,13 +54,13 @@ async function startQtest(): Promise<{ read(address: number): Promise<number>; s
 
 export async function scans(rounds: number): Promise<void> {
   const qemuArgs = topology(MACHINE);
-  const calls = {
-    floor: () => run(floor(MACHINE)),
-    tuned: () => run(tuned(floor(MACHINE))),
+  const entrants = {
+    floor: floor(MACHINE),
+    tuned: tuned(floor(MACHINE)),
     scan: () => findsEdu(scan({ qemuArgs })),
     fast: () => findsEdu(scan({ qemuArgs, fast: true })),
   };
-  const times = await raceCalls(calls, rounds);
+  const times = await race(entrants, rounds);
   printRow("The empty kernel with tspci's setting for QEMU's heap, × floor", ratios(times.tuned, times.floor), 2);
   printRow("`scan()` in Node, × floor", ratios(times.scan, times.floor), 2, atMost(1.35));
   printRow("`scan({ fast: true })`, × floor", ratios(times.fast, times.floor), 2, atMost(0.6));
@@ -93,22 +76,20 @@ export async function live(rounds: number): Promise<void> {
   const [edu, slowEdu] = [await machine.device("1234:11e8"), await slow.device("1234:11e8")];
   const registers = await edu.mapBar(0);
   const config = ECAM + (Number.parseInt(edu.address.split(":")[1], 16) << 20);
-  const calls = {
-    floor: () => run(floor(MACHINE)),
+  const entrants = {
+    floor: floor(MACHINE),
     scan: () => findsEdu(machine.scan()),
     config: reads(() => edu.config.read32(0), EDU_IDS),
     qtestConfig: reads(() => qtest.read(config), EDU_IDS),
     bar: reads(() => registers.read32(0), EDU_VERSION),
     qtestBar: reads(() => qtest.read(Number(registers.address)), EDU_VERSION),
-    uart: async () => {
-      for (let i = 0; i < READS / 100; i++) demand((await slowEdu.config.read32(0)) === EDU_IDS, "a read");
-    },
+    uart: reads(() => slowEdu.config.read32(0), EDU_IDS, UART_READS),
   };
-  const times = await raceCalls(calls, rounds);
+  const times = await race(entrants, rounds);
   await Promise.all([machine.close(), slow.close(), qtest.stop()]);
   const microseconds = (all: number[], count: number): number[] => all.map((time) => (1000 * time) / count);
   printRow("A config read through `boot()`, µs", microseconds(times.config, READS), 1);
-  printRow("The same over the UART, µs", microseconds(times.uart, READS / 100), 0);
+  printRow("The same over the UART, µs", microseconds(times.uart, UART_READS), 0);
   printRow("A config read through `boot()`, × qtest", ratios(times.config, times.qtestConfig), 2, atMost(0.33));
   printRow("A BAR read through `boot()`, × qtest", ratios(times.bar, times.qtestBar), 2, atMost(0.33));
   printRow("`machine.scan()`, × floor", ratios(times.scan, times.floor), 3, atMost(0.1));

@@ -1,7 +1,6 @@
 // Fits wasm2c's output to boot/memory.c, where the MMU checks the bounds of the kernel's memory and of its stack.
 
 const SETTINGS = `#define WASM_RT_MEMCHECK_GUARD_PAGES 1
-#define WASM_PAGE 65536
 #include "tspci.h"
 extern w2c_tspci kernel_module;
 #define LINEAR(type, address) (*(volatile __seg_gs type *)(uintptr_t)(address))

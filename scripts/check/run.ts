@@ -3,7 +3,14 @@
 import { Status } from "../host/failure.ts";
 import { saveFile } from "../host/output.ts";
 import { type Outcome, readLog, reportOf } from "../protocol/log.ts";
-import type { CheckFiles, KernelOptions, MachineOptions, OutputOptions, RuleOptions } from "../protocol/options.ts";
+import {
+  type CheckFiles,
+  type KernelOptions,
+  type MachineOptions,
+  type OutputOptions,
+  outputsOf,
+  type RuleOptions,
+} from "../protocol/options.ts";
 import type { Report, RuleDescription } from "../protocol/report.ts";
 import { applyBaseline, baselineOf, readBaseline } from "./baseline.ts";
 import { junitOf } from "./junit.ts";
@@ -59,7 +66,7 @@ export async function runCheck(options: CheckRun, inputs: string[]): Promise<Out
   const baseline =
     path === undefined ? undefined : await readBaseline(path, new Set((await listRules()).map(({ id }) => id)));
   const format = baseline ? "json" : options.format;
-  const savesFile = [saveBaseline, junit, svg].some((file) => file !== undefined);
+  const savesFile = outputsOf(options).length > 0;
   const outcome = await runKernel({ ...options, format, snapshot: savesFile && format !== "json" });
   if (format !== "json" && !savesFile) return outcome;
 

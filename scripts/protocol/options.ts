@@ -45,6 +45,11 @@ export interface CheckFiles {
   svg?: string;
 }
 
+/** Those that it is asked to write. */
+export function outputsOf({ saveBaseline, junit, svg }: CheckFiles): string[] {
+  return [saveBaseline, junit, svg].filter((path) => path !== undefined);
+}
+
 /** Which machine to boot, and how. */
 export interface MachineOptions {
   /** QEMU's machine type, with any properties. The default is `q35`. */

@@ -143,7 +143,7 @@ test.each([
 ])("on %s, device_add to %s says so if no event can come", async (type, bus, devices, warnings) => {
   const warn = vi.spyOn(process, "emitWarning").mockImplementation(() => {});
   onTestFinished(() => warn.mockRestore());
-  const machine = await boot({ machine: type, qemuArgs: devices.split(" "), fast: true });
+  const machine = await boot({ machine: type, qemuArgs: words(devices), fast: true });
   onTestFinished(() => machine.close());
   await machine.qmp("device_add", { driver: "edu", id: "card", bus });
   expect(warn.mock.calls).toEqual(Array(warnings).fill([expect.stringContaining("pcie-root-port")]));

@@ -25,6 +25,10 @@ const CHANGE_EVENTS = u32(PRESENCE_CHANGED.mask | LINK_CHANGED.mask);
 
 const COMMAND_LIMIT_MS: u32 = 1000;
 
+export function claimsSlot(func: PciFunction): bool {
+  return facesDownstream(func.portType) && HAS_SLOT.isSet(readExpress(func, EXPRESS_CAPABILITIES));
+}
+
 /** False only where the port can tell. */
 export function mayLinkBeUp(port: PciFunction): bool {
   if (!facesDownstream(port.portType) || !REPORTS_ACTIVE.isSet(readExpress(port, LINK_CAPABILITIES))) return true;
@@ -57,7 +61,7 @@ export class SavedSlot {
 
   /** For a function without a slot, the methods do nothing. */
   constructor(private port: PciFunction) {
-    if (facesDownstream(port.portType) && HAS_SLOT.isSet(readExpress(port, EXPRESS_CAPABILITIES))) {
+    if (claimsSlot(port)) {
       this.base = port.findCapability(CapabilityId.Express);
       this.control = u32(SLOT_CONTROL.poll(port.config, this.base));
       this.earlierEvents = u32(SLOT_STATUS.poll(port.config, this.base));

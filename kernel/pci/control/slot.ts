@@ -7,7 +7,6 @@ import { readConfig } from "../config/access";
 import { addressOf, segmentOf } from "../config/address";
 import { readExpress } from "../model/express";
 import { PciFunction } from "../model/function";
-import { EXPRESS_CAPABILITIES, facesDownstream, HAS_SLOT } from "../registers/capabilities/express";
 import {
   ATTENTION_INDICATOR,
   BUTTON_PRESSED,
@@ -33,7 +32,7 @@ import { CapabilityId } from "../registers/capabilities/ids";
 import { Field } from "../registers/field";
 import { ID_OFFSET } from "../registers/header";
 import { isEmptySlot } from "../scan/probe";
-import { commandSlot, mayLinkBeUp } from "./port";
+import { claimsSlot, commandSlot, mayLinkBeUp } from "./port";
 
 const CHANGES: u64 = PRESENCE_CHANGED.mask | LINK_CHANGED.mask;
 const EVENTS: u64 = CHANGES | BUTTON_PRESSED.mask | POWER_FAULT.mask;
@@ -59,8 +58,7 @@ export enum SlotNeed {
 }
 
 export function isHotPlugPort(func: PciFunction): bool {
-  const hasSlot = facesDownstream(func.portType) && HAS_SLOT.isSet(readExpress(func, EXPRESS_CAPABILITIES));
-  return hasSlot && func.bridge !== null && HOT_PLUG_CAPABLE.isSet(readExpress(func, SLOT_CAPABILITIES));
+  return claimsSlot(func) && func.bridge !== null && HOT_PLUG_CAPABLE.isSet(readExpress(func, SLOT_CAPABILITIES));
 }
 
 function delayOnHardware(microseconds: u32): void {

@@ -1,5 +1,5 @@
 import { badInput, Status } from "../../host/failure.ts";
-import type { CheckFiles } from "../../protocol/options.ts";
+import { type CheckFiles, outputsOf } from "../../protocol/options.ts";
 import { colour, wantsColour } from "../colour.ts";
 import type { Command, Flag, Request } from "../command.ts";
 import { ACPI, CHOOSING_RULES, DRIVER, DUMP, JSON_FLAG, MACHINE, PRINTING, SCANNING, SELECTING } from "../flags.ts";
@@ -20,12 +20,12 @@ const FINDING = among(SCANNING, "scan", "access", "irq", "iommu", "io", "mem32",
 type Own = CheckFiles & { list?: boolean; acpi?: string };
 
 function checkRequest(request: Request & Own): void {
-  const { files, acpi, qemuArgs = [], drivers = [], junit, saveBaseline, svg, format } = request;
+  const { files, acpi, qemuArgs = [], drivers = [], format } = request;
   const namesMachine = MACHINE.some(({ name }) => request[name as keyof Request] !== undefined);
   if (files.length > 0 && (namesMachine || qemuArgs.length + drivers.length > 0))
     throw badInput("check takes a dump or a machine, not both");
   if (files.length === 0 && acpi !== undefined) throw badInput("--acpi needs a dump; a machine has its own tables");
-  if ([junit === "-", saveBaseline === "-", svg === "-", format === "json"].filter(Boolean).length > 1)
+  if (outputsOf(request).filter((path) => path === "-").length + Number(format === "json") > 1)
     throw badInput("only one of --json, --junit -, --svg - and --save-baseline - can have standard output");
 }
 
@@ -50,7 +50,7 @@ export const check: Command<Own> = {
       const { summaryOf } = await import("../../check/summary.ts");
       text = isJson ? `${JSON.stringify(judged)}\n` : lines([...failuresOf(judged), ...summaryOf(judged)]);
     }
-    const isOutputTaken = [request.junit, request.saveBaseline, request.svg].includes("-");
+    const isOutputTaken = outputsOf(request).includes("-");
     if (isOutputTaken) process.stderr.write(text);
     else process.stdout.write(!isJson && wantsColour() ? colour(text) : text);
     return status;
